@@ -1,0 +1,115 @@
+"""Whether a matrix is Hermitian and positive semidefinite, decided exactly.
+
+A matrix is PSD when each of its connected blocks is, and A + iB is PSD when [[A, -B], [B, A]] is.
+For a real block M, any integer matrix L that leaves cM - LL^T diagonally dominant (c > 0) proves
+it at the cost of one product. Such a hint exists unless M is close to singular; where the guess
+at one fails, exact elimination decides.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import isqrt, lcm
+from operator import mul
+
+from flint import fmpz_mat
+
+from .limits import allow
+from .matrix import Entries, is_hermitian
+
+Rows = list[list[int]]
+HINT_BITS = 60
+
+
+def is_psd(entries: Entries) -> bool:
+    if not is_hermitian(entries):
+        return False
+    return all(_block_is_psd(_integer_rows(block)) for block in _connected_blocks(entries))
+
+
+def _connected_blocks(entries: Entries) -> Iterator[Entries]:
+    neighbours = defaultdict(list)
+    for i, j in entries:
+        neighbours[i].append(j)
+    position: dict[int, int] = {}
+    for start in neighbours:
+        if start in position:
+            continue
+        members, position[start] = [start], 0
+        for i in members:
+            for j in neighbours[i]:
+                if j not in position:
+                    position[j] = len(members)
+                    members.append(j)
+        yield {(position[i], position[j]): entries[i, j] for i in members for j in neighbours[i]}
+
+
+def _integer_rows(block: Entries) -> Rows:
+    """A positive multiple of the block, or of its real form if it is complex."""
+    n = 1 + max(i for i, _ in block)
+    parts = {position: real for position, (real, _) in block.items()}
+    if any(imag for _, imag in block.values()):
+        for (i, j), (real, imag) in block.items():
+            parts[i + n, j + n], parts[i + n, j], parts[i, j + n] = real, imag, -imag
+        n *= 2
+    allow("block", n)
+    scale = lcm(*{int(value.q) for value in parts.values()})
+    rows = [[0] * n for _ in range(n)]
+    for (i, j), value in parts.items():
+        rows[i][j] = int(value.p) * (scale // int(value.q))
+    return rows
+
+
+def _block_is_psd(rows: Rows) -> bool:
+    bits = max(abs(value) for row in rows for value in row).bit_length()
+    allow("terms", len(rows) ** 2 * (1 + bits // 512))
+    shift = max(0, 2 * HINT_BITS - bits)
+    scaled = [[value << shift for value in row] for row in rows]
+    hint = guess_factor(scaled)
+    if hint is not None and leaves_dominant_remainder(scaled, hint):
+        return True
+    allow("elimination", len(rows) ** 4 * bits)
+    return eliminates(rows)
+
+
+def guess_factor(rows: Rows) -> Rows | None:
+    """Cholesky's method in integers, on the matrix less a margin for its own rounding. Not trusted."""
+    n = len(rows)
+    margin = (n + 2) * (isqrt(max(abs(rows[i][i]) for i in range(n))) + 1)
+    factor: Rows = []
+    for i, row in enumerate(rows):
+        new: list[int] = []
+        for j, earlier in enumerate(factor):
+            new.append((row[j] - sum(map(mul, new, earlier))) // earlier[j])
+        square = row[i] - margin - sum(map(mul, new, new))
+        if square <= 0:
+            return None
+        factor.append([*new, isqrt(square)])
+    return [row + [0] * (n - len(row)) for row in factor]
+
+
+def leaves_dominant_remainder(rows: Rows, hint: Rows) -> bool:
+    """By Gershgorin, a symmetric matrix is PSD if each diagonal entry outweighs the rest of its row."""
+    factor = fmpz_mat(hint)
+    remainder = (fmpz_mat(rows) - factor * factor.transpose()).tolist()
+    return all(2 * row[i] >= sum(map(abs, row)) for i, row in enumerate(remainder))
+
+
+def eliminates(rows: Rows) -> bool:
+    """Fraction-free LDL^T (Bareiss) on the lower triangle, last row first.
+
+    With a positive pivot, the matrix is PSD exactly when the Schur complement is. With a zero pivot,
+    it is PSD exactly when that row is zero and the rest is PSD.
+    """
+    triangle = [row[: i + 1] for i, row in enumerate(rows)]
+    previous = 1
+    while triangle:
+        *last, pivot = triangle.pop()
+        if pivot < 0 or (pivot == 0 and any(last)):
+            return False
+        if pivot > 0:
+            triangle = [
+                [(pivot * value - last[i] * last[j]) // previous for j, value in enumerate(row)]
+                for i, row in enumerate(triangle)
+            ]
+            previous = pivot
+    return True

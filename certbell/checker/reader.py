@@ -1,0 +1,224 @@
+"""Strict reading of JSON: every value is reached through a `Node`, which knows its place in the file."""
+
+import json
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
+
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+
+from .errors import Rejected
+from .limits import allow
+from .matrix import Entries, Matrix, is_hermitian
+
+# flint's own parser is lenient about spaces and NULs, so a numeral must match these first.
+_INTEGER = re.compile(r"0|-?[1-9][0-9]*")
+_RATIONAL = re.compile(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?")
+
+
+class _Repeated(str):
+    """Stands for an object in which this key occurs twice."""
+
+
+def _object(pairs: list[tuple[str, object]]) -> object:
+    result: dict[str, object] = {}
+    for key, value in pairs:
+        if key in result:
+            return _Repeated(key)
+        result[key] = value
+    return result
+
+
+def _constant(name: str) -> NoReturn:
+    raise ValueError(f"{name} is not a JSON value")
+
+
+def parse(data: bytes) -> "Node":
+    allow("bytes", len(data))
+    try:
+        # A float becomes a value of a type that no reader below accepts.
+        text = data.decode("utf-8-sig")
+        return Node(json.loads(text, object_pairs_hook=_object, parse_float=str.encode, parse_constant=_constant))
+    except RecursionError:
+        raise Rejected("over the limit on nesting", "$") from None
+    except ValueError as error:
+        raise Rejected(f"not UTF-8 JSON: {error}", "$") from None
+
+
+def quoted(text: str) -> str:
+    """A short, printable form of text from the file."""
+    return ascii(text[:40])
+
+
+class Node:
+    def __init__(self, value: object, parent: "Node | None" = None, key: str | int = "") -> None:
+        self.value, self.parent, self.key = value, parent, key
+        self.depth: int = parent.depth + 1 if parent else 0
+        # One cell for each theorem: a bound on it keeps sums of many fractions short.
+        self._denominator: list[fmpz] = parent._denominator if parent and self.depth > 2 else [fmpz(1)]
+
+    @property
+    def place(self) -> str:
+        steps, node = [], self
+        while node.parent:
+            steps.append(f"[{node.key}]" if isinstance(node.key, int) else f".{node.key}")
+            node = node.parent
+        return "$" + "".join(reversed(steps))
+
+    def reject(self, reason: str) -> NoReturn:
+        raise Rejected(reason, self.place)
+
+    def require(self, condition: bool, reason: str) -> None:
+        if not condition:
+            self.reject(reason)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this place to rejections that have none."""
+        try:
+            yield
+        except Rejected as error:
+            raise Rejected(error.reason, error.place or self.place) from None
+
+    def _members(self) -> dict[str, object]:
+        if type(self.value) is _Repeated:
+            self.reject(f"duplicate key {quoted(self.value)}")
+        if type(self.value) is not dict:
+            self.reject("expected an object")
+        allow("nesting", self.depth)
+        return self.value
+
+    def __getitem__(self, key: str) -> "Node":
+        if key not in self._members():
+            self.reject(f"missing key {key!r}")
+        return Node(self._members()[key], self, key)
+
+    def get(self, key: str) -> "Node | None":
+        return self[key] if key in self._members() else None
+
+    def only(self, *keys: str) -> "Node":
+        for key in self._members():
+            self.require(key in keys, f"unknown key {quoted(key)}")
+        return self
+
+    def _elements(self, count: int | None) -> list[object]:
+        if type(self.value) is not list:
+            self.reject("expected an array")
+        if count is not None and len(self.value) != count:
+            self.reject(f"expected {count} elements, found {len(self.value)}")
+        return self.value
+
+    def items(self, count: int | None = None) -> list["Node"]:
+        return [Node(value, self, index) for index, value in enumerate(self._elements(count))]
+
+    def some_items(self) -> list["Node"]:
+        self.require(bool(self._elements(None)), "expected at least one element")
+        return self.items()
+
+    def text(self) -> str:
+        if type(self.value) is not str:
+            self.reject("expected a string")
+        return self.value
+
+    def choice(self, options: Collection[str]) -> str:
+        if self.text() not in options:
+            self.reject(f"expected one of {', '.join(options)}; found {quoted(self.text())}")
+        return self.text()
+
+    def flag(self) -> bool:
+        if type(self.value) is not bool:
+            self.reject("expected true or false")
+        return self.value
+
+    def integer(self, low: int, high: int = 2**31 - 1) -> int:
+        if type(self.value) is not int or not low <= self.value <= high:
+            self.reject(f"expected an integer from {low} to {high}")
+        return self.value
+
+    def index(self, count: int) -> int:
+        return self.integer(0, count - 1)
+
+    def permutation(self, count: int) -> list[int]:
+        images = [item.index(count) for item in self.items(count)]
+        self.require(len(set(images)) == count, "not a permutation")
+        return images
+
+    def rational(self) -> fmpq:
+        match = _RATIONAL.fullmatch(self.value) if type(self.value) is str else None
+        if match is None:
+            self.reject('expected a rational in a string, such as "-3/4"')
+        numerator, denominator = match.groups("1")
+        with self.blamed():
+            allow("digits", max(len(numerator), len(denominator)))
+            value = fmpq(fmpz(numerator), fmpz(denominator))
+            self._share(value.q)
+        return value
+
+    def _share(self, denominator: fmpz) -> None:
+        if self._denominator[0] % denominator:
+            self._denominator[0] = self._denominator[0].lcm(denominator)
+            allow("digits", len(str(self._denominator[0])))
+
+    def nonnegative(self) -> fmpq:
+        value = self.rational()
+        self.require(value >= 0, "must not be negative")
+        return value
+
+    def _integer_table(self, rows: int, columns: int) -> fmpz_mat:
+        numerals: list[str] = []
+        for row in self.items(rows):
+            for column, value in enumerate(row._elements(columns)):
+                if type(value) is not str or not _INTEGER.fullmatch(value):
+                    Node(value, row, column).reject('expected an integer in a string, such as "-3"')
+                numerals.append(value)
+        with self.blamed():
+            allow("digits", max(map(len, numerals)))
+        return fmpz_mat(rows, columns, [fmpz(numeral) for numeral in numerals])
+
+    def matrix(self, columns: int, rows: int | None = None) -> Matrix:
+        """A dense matrix. Without `rows` it may have any positive number of them."""
+        self.only("denominator", "real", "imag")
+        denominator = self["denominator"].rational()
+        self["denominator"].require(denominator.q == 1 and denominator > 0, "expected a positive integer")
+        with self.blamed():
+            self._share(denominator.p)
+        rows = rows or len(self["real"].some_items())
+        real, imag = self["real"]._integer_table(rows, columns), self.get("imag")
+        imaginary = imag._integer_table(rows, columns) if imag else fmpz_mat(rows, columns)
+        return Matrix(fmpq_mat(real) / denominator, fmpq_mat(imaginary) / denominator)
+
+    def hermitian(self, size: int) -> Entries:
+        entries = self.matrix(size, size).entries()
+        self.require(is_hermitian(entries), "the matrix is not Hermitian")
+        return entries
+
+    def gram(self, size: int) -> Entries:
+        """F^dagger F for the matrix F written here, which is PSD whatever F is."""
+        allow("terms", size**2)
+        factor = self.matrix(size)
+        return (factor.adjoint() @ factor).entries()
+
+    def sparse_hermitian(self, size: int) -> Entries:
+        """A list of [row, column, real, imaginary] for the non-zero entries of the upper triangle."""
+        entries: Entries = {}
+        for item in self.items():
+            row, column, real, imag = item.items(4)
+            i = row.index(size)
+            j, value = column.integer(i, size - 1), (real.rational(), imag.rational())
+            item.require((i, j) not in entries, "a position is listed twice")
+            item.require(any(value), "a zero entry is listed")
+            item.require(i != j or value[1] == 0, "the matrix is not Hermitian")
+            entries[i, j], entries[j, i] = value, (value[0], -value[1])
+        return entries
+
+    def letter(self, counts: Sequence[int]) -> tuple[int, int]:
+        setting, outcome = self.items(2)
+        return setting.index(len(counts)), outcome.index(counts[setting.index(len(counts))])
+
+    def word(self, counts: Sequence[int]) -> tuple[tuple[int, int], ...]:
+        return tuple(item.letter(counts) for item in self.items())
+
+    def words(self, outcomes: Sequence[Sequence[int]]) -> tuple[tuple[tuple[int, int], ...], ...]:
+        """One word for each party."""
+        return tuple(item.word(counts) for item, counts in zip(self.items(len(outcomes)), outcomes, strict=True))

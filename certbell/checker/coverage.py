@@ -1,0 +1,42 @@
+"""Whether a theorem is about the state and the inequality that a reader has in mind.
+
+For a traceless Hermitian D and any P with P >= 0 and P >= D, the trace norm of D is at most 2 tr P.
+"""
+
+from flint import fmpq
+
+from .errors import Rejected
+from .inequality import Inequality
+from .matrix import ONE, Entries, combine, trace
+from .psd import is_psd
+from .state import State
+from .theorem import Theorem
+
+
+def require_inequality(theorem: Theorem, inequality: Inequality) -> None:
+    if theorem.claim.inequality != inequality:
+        raise Rejected("the theorem is about another inequality")
+
+
+def require_state(theorem: Theorem, state: State | None, distance: fmpq, p: fmpq, majorant: Entries) -> None:
+    """The claim covers everything within `distance` of `state`, or any state if that is None.
+
+    `p` and `majorant` are untrusted hints: the nearest point of a segment, and P above.
+    """
+    states = theorem.claim.states
+    if not states.anchors:
+        if state is not None and theorem.claim.upper is None:
+            raise Rejected("the theorem is a lower bound over all states, which says nothing of a given one")
+        return
+    if state is None or state.dims != states.anchors[0].dims:
+        raise Rejected("the theorem is about another state: the dimensions differ")
+    if states.interval is not None and not states.interval[0] <= p <= states.interval[1]:
+        raise Rejected("the theorem is about another state: the parameter lies outside its interval")
+    nearest = states.anchors[0] if states.interval is None else states.at(p)
+    if not state.equals(nearest):
+        excess = combine([(ONE, majorant), (-ONE, state.entries), (ONE, nearest.entries)])
+        distance += 2 * trace(majorant)
+        if distance > states.radius or not (is_psd(majorant) and is_psd(excess)):
+            raise Rejected("the theorem is about another state")
+    if distance > states.radius:
+        raise Rejected("the theorem is about an exact state next to this one, and its radius does not reach it")

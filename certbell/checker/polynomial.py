@@ -1,0 +1,72 @@
+"""Polynomials with complex rational coefficients in real variables, and matrices of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import prod
+
+from flint import fmpq
+
+from .limits import allow
+from .matrix import ONE, ZERO, Entries, Gaussian
+
+Monomial = tuple[int, ...]
+"""The numbers of its variables, in order, with repeats."""
+Polynomial = dict[Monomial, Gaussian]
+PolynomialMatrix = list[list[Polynomial]]
+
+
+def constant(value: fmpq) -> Polynomial:
+    return {(): (value, ZERO)}
+
+
+def add_product(total: Polynomial, left: Polynomial, right: Polynomial) -> None:
+    """total += left * right"""
+    for first, (a, b) in left.items():
+        for second, (c, d) in right.items():
+            monomial = tuple(sorted(first + second)) if first and second else first + second
+            real, imag = total.get(monomial, (ZERO, ZERO))
+            total[monomial] = (real + a * c - b * d, imag + a * d + b * c) if b else (real + a * c, imag + a * d)
+
+
+def add(total: Polynomial, part: Polynomial, weight: fmpq = ONE) -> None:
+    """total += weight * part"""
+    add_product(total, constant(weight), part)
+
+
+def conjugate(polynomial: Polynomial) -> Polynomial:
+    return {monomial: (real, -imag) for monomial, (real, imag) in polynomial.items()}
+
+
+def real_part(polynomial: Polynomial) -> Polynomial:
+    return {monomial: (real, ZERO) for monomial, (real, _) in polynomial.items() if real}
+
+
+def zero_matrix(size: int) -> PolynomialMatrix:
+    allow("terms", 8 * size**2)
+    return [[{} for _ in range(size)] for _ in range(size)]
+
+
+def transpose(matrix: PolynomialMatrix) -> PolynomialMatrix:
+    return [list(column) for column in zip(*matrix, strict=True)]
+
+
+def pairing(weights: Entries, factors: Sequence[PolynomialMatrix]) -> Polynomial:
+    """tr(weights * the tensor product of the factors), one factor at a time."""
+    if not factors:
+        return {(): weights[0, 0]}
+    first, *others = factors
+    rest = prod(len(factor) for factor in others)
+    blocks: dict[tuple[int, int], Entries] = defaultdict(dict)
+    for (i, j), value in weights.items():
+        blocks[i // rest, j // rest][i % rest, j % rest] = value
+    products = [(first[j][i], pairing(block, others)) for (i, j), block in blocks.items() if first[j][i]]
+    allow("terms", sum(len(left) * len(right) for left, right in products))
+    total: Polynomial = {}
+    for left, right in products:
+        add_product(total, left, right)
+    return total
+
+
+def ceiling_on_unit_box(polynomial: Polynomial) -> fmpq:
+    """A bound on the real part that holds while every variable lies in [-1, 1]."""
+    return sum((abs(real) if monomial else real for monomial, (real, _) in polynomial.items()), ZERO)

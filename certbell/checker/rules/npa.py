@@ -1,0 +1,39 @@
+"""`npa`: a sum of squares in non-commuting projectors bounds the value on every state, of any dimension.
+
+Every POVM is a projective measurement on a larger space. For a column w of words, one for each
+party, and a real matrix F, (F w)^dagger (F w) is PSD. Add it to the Bell operator and reduce: a word
+and its reverse have the same real expectation, and that lies in [-1, 1]. So the value is at most the
+constant of the sum plus the sizes of its other coefficients.
+"""
+
+from collections import defaultdict
+
+from flint import fmpq
+
+from ..goal import Context, Goal
+from ..inequality import Event
+from ..limits import allow
+from ..matrix import ZERO
+from ..reader import Node
+from ..words import reduce
+
+
+def moment(left: Event, right: Event) -> Event | None:
+    """left^dagger right, reduced, or its reverse if that sorts first. None stands for zero."""
+    words = []
+    for u, v in zip(left, right, strict=True):
+        word = reduce(u[::-1] + v)
+        if word is None:
+            return None
+        words.append(word)
+    return min(tuple(words), tuple(word[::-1] for word in words))
+
+
+def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    basis = [item.words(goal.inequality.outcomes) for item in node["words"].some_items()]
+    allow("terms", len(basis) * sum(len(word) for words in basis for word in words))
+    total: dict[Event, fmpq] = defaultdict(fmpq, goal.inequality.terms)
+    for (i, j), (real, _zero) in node["factor"].only("denominator", "real").gram(len(basis)).items():
+        if i <= j and (key := moment(basis[i], basis[j])) is not None:
+            total[key] += real if i == j else 2 * real
+    return sum((abs(coefficient) if any(key) else coefficient for key, coefficient in total.items()), ZERO)

@@ -1,0 +1,78 @@
+"""From the bytes of a certificate to its theorems."""
+
+from collections.abc import Mapping
+from dataclasses import InitVar, dataclass
+
+from flint import fmpq
+
+from .claim import Claim, read_claim
+from .errors import Rejected
+from .goal import Goal
+from .reader import Node, parse, quoted
+from .rules import witness
+from .tree import Tree
+
+FORMAT = "certbell/1"
+_CHECKED = object()
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A claim whose proof has been checked. Only `check` makes one."""
+
+    claim: Claim
+    local_bound: fmpq
+    witness: witness.Witness | None
+    rules_used: Mapping[str, int]
+    headroom: fmpq | None
+    """How far the upper bound that the proof gives lies under the one claimed."""
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not _CHECKED:
+            raise TypeError("only the checker makes a Theorem")
+
+    @property
+    def verdict(self) -> str:
+        if self.claim.lower is not None and self.claim.lower > self.local_bound:
+            return "violation"
+        if self.claim.upper is not None and self.claim.upper <= self.local_bound:
+            return "no-violation"
+        return "undecided"
+
+
+def check(data: bytes) -> tuple[Theorem, ...]:
+    """Every theorem of the certificate, or `Rejected` if any one of them is not proved."""
+    root = parse(data)
+    version = root["format"].text()
+    root["format"].require(version == FORMAT, f"unknown format {quoted(version)}: this checker reads {FORMAT}")
+    try:
+        return tuple(_check_theorem(node) for node in root.only("format", "theorems", "meta")["theorems"].some_items())
+    except RecursionError:
+        raise Rejected("over the limit on nesting", "$.theorems") from None
+
+
+def _check_theorem(node: Node) -> Theorem:
+    with node.blamed():
+        claim = read_claim(node.only("claim", "proof")["claim"])
+        proof = node["proof"].only("lower", "upper")
+        for side, claimed in (("lower", claim.lower), ("upper", claim.upper)):
+            proof.require(claimed is None or proof.get(side) is not None, f"nothing proves the {side} bound")
+            proof.require(claimed is not None or proof.get(side) is None, f"a proof of no {side} bound")
+        local_bound = claim.inequality.local_bound
+        found, tree, headroom = None, Tree(), None
+        if claim.lower is not None:
+            found = witness.check(proof["lower"], claim)
+            proof["lower"].require(claim.lower <= found.value, "the witness does not reach the lower bound claimed")
+        if claim.upper is not None:
+            headroom = claim.upper - _upper_bound(proof["upper"], claim, tree)
+            proof["upper"].require(headroom >= 0, "the proof gives a larger upper bound than the one claimed")
+        return Theorem(claim, local_bound, found, tree.rules_used, headroom, _CHECKED)
+
+
+def _upper_bound(node: Node, claim: Claim, tree: Tree) -> fmpq:
+    """One tree for one state or for any state; one for each end of a segment."""
+    goals = [
+        Goal(claim.inequality, end, claim.states.radius, claim.projective) for end in claim.states.ends() or [None]
+    ]
+    return max(tree.bound(root, goal) for root, goal in zip(node.items(len(goals)), goals, strict=True))

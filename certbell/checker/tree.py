@@ -1,0 +1,55 @@
+"""Walks a tree of upper-bound rules. Each step is checked once, so the cost grows with the file."""
+
+from flint import fmpq
+
+from .goal import Context, Goal, Rule
+from .limits import allow
+from .reader import Node, quoted
+from .rules import (
+    branch,
+    convex,
+    horodecki,
+    identity,
+    lagrange,
+    local,
+    no_signalling,
+    npa,
+    positive,
+    relabel,
+    semianalytic,
+    split,
+)
+
+RULES: dict[str, tuple[Rule, tuple[str, ...]]] = {
+    "split": (split.bound, ("party", "setting", "cases")),
+    "relabel": (relabel.bound, ("case", "map")),
+    "branch": (branch.bound, ("weights", "threshold", "above", "below")),
+    "positive": (positive.bound, ("weights", "proof")),
+    "convex": (convex.bound, ("parts",)),
+    "no-signalling": (no_signalling.bound, ("probabilities",)),
+    "lagrange": (lagrange.bound, ("bound", "multipliers")),
+    "identity": (identity.bound, ("terms",)),
+    "semianalytic": (semianalytic.bound, ("bound", "singular_value")),
+    "horodecki": (horodecki.bound, ("bound",)),
+    "local": (local.bound, ("model",)),
+    "npa": (npa.bound, ("words", "factor")),
+}
+
+
+class Tree:
+    def __init__(self) -> None:
+        self._finished: dict[str, tuple[Goal, fmpq]] = {}
+        self.rules_used: dict[str, int] = {}
+
+    def bound(self, node: Node, goal: Goal) -> fmpq:
+        with node.blamed():
+            kind = node["rule"].choice(RULES)
+            rule, keys = RULES[kind]
+            self.rules_used[kind] = self.rules_used.get(kind, 0) + 1
+            allow("cases", sum(self.rules_used.values()))
+            bound = rule(node.only("rule", "name", *keys), goal, Context(self.bound, self._finished))
+            # Named only now, so that no step can lean on itself or on one that contains it.
+            if name := node.get("name"):
+                name.require(name.text() not in self._finished, f"the name {quoted(name.text())} is used twice")
+                self._finished[name.text()] = goal, bound
+        return bound

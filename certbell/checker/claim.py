@@ -55,8 +55,9 @@ def read_claim(node: Node) -> Claim:
 
 
 def _read_label(node: Node) -> str | None:
+    """Without control characters, by which a label could rewrite the report that quotes it."""
     label = node.get("label")
-    return label.text() if label else None
+    return "".join(c if c.isprintable() else " " for c in label.text()) if label else None
 
 
 def _read_inequality(node: Node) -> Inequality:
@@ -65,6 +66,7 @@ def _read_inequality(node: Node) -> Inequality:
     outcomes = tuple(tuple(count.integer(2) for count in party.some_items()) for party in parties)
     with node["outcomes"].blamed():
         allow("parties", len(parties))
+        allow("outcomes", max(map(sum, outcomes)))
     cells = [node["coefficients"]]
     for counts in outcomes:
         cells = [item for cell in cells for item in cell.items(1 + sum(counts) - len(counts))]

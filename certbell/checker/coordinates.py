@@ -8,8 +8,8 @@ space. It is a contraction, so its entries are at most 1 in size; for one letter
 from flint import fmpq
 
 from .goal import Cut, Effect, Goal
-from .inequality import Event, axis
-from .limits import allow
+from .inequality import axis
+from .limits import allow, reserve
 from .matrix import ONE, ZERO, Entries
 from .polynomial import (
     Polynomial,
@@ -43,7 +43,7 @@ class Coordinates:
         if (party, word) not in self._first_variable:
             self._first_variable[party, word] = self._used
             self._used += variables
-            allow("terms", 64 * self._used)
+            allow("terms", 16 * self._used)
         return self._first_variable[party, word]
 
     def matrix(self, party: int, word: Word) -> PolynomialMatrix:
@@ -59,7 +59,7 @@ class Coordinates:
         matrix = zero_matrix(d)
         parts = expand(word, self.goal.inequality.outcomes[party])
         if parts != [(1, word)]:
-            allow("terms", len(parts) * d * d)
+            reserve(4 * len(parts) * d * d)
             for sign, part in parts:
                 for row, part_row in zip(matrix, self.matrix(party, part), strict=True):
                     for entry, part_entry in zip(row, part_row, strict=True):
@@ -110,17 +110,18 @@ class Coordinates:
 
     def value(self, weights: Entries) -> Polynomial:
         """tr(weights * Bell operator)."""
-        terms: dict[Event, fmpq] = self.goal.inequality.terms
-        allow("terms", len(terms) * len(weights))
+        terms = self.goal.inequality.terms
+        reserve(len(terms) * len(weights))
         total: Polynomial = {}
         for event, coefficient in terms.items():
             add(total, pairing(weights, [self.matrix(party, word) for party, word in enumerate(event)]), coefficient)
+            allow("terms", len(total))
         return total
 
     def defect(self, effect: Effect, weights: Entries) -> Polynomial:
         """tr(weights * (E^2 - E)), which is zero if E is a projector."""
         matrix = self.effect(effect)
-        allow("terms", 4 * len(weights) * len(matrix))
+        reserve(sum(sum(map(len, row)) ** 2 for row in matrix))
         total: Polynomial = {}
         for (i, j), weight in weights.items():
             entry: Polynomial = {}

@@ -1,6 +1,6 @@
 """Whether a theorem is about the state and the inequality that a reader has in mind.
 
-For a traceless Hermitian D and any P with P >= 0 and P >= D, the trace norm of D is at most 2 tr P.
+If P and P - D are both PSD, the trace norm of D is at most the sum of their traces.
 """
 
 from flint import fmpq
@@ -25,8 +25,10 @@ def require_state(theorem: Theorem, state: State | None, distance: fmpq, p: fmpq
     """
     states = theorem.claim.states
     if not states.anchors:
-        if state is not None and theorem.claim.upper is None:
-            raise Rejected("the theorem is a lower bound over all states, which says nothing of a given one")
+        if state is not None and theorem.claim.lower is not None:
+            raise Rejected("the theorem has a lower bound over all states, which says nothing of a given one")
+        if state is not None and len(state.dims) != len(theorem.claim.inequality.outcomes):
+            raise Rejected("the theorem is about another number of parties")
         return
     if state is None or state.dims != states.anchors[0].dims:
         raise Rejected("the theorem is about another state: the dimensions differ")
@@ -35,7 +37,7 @@ def require_state(theorem: Theorem, state: State | None, distance: fmpq, p: fmpq
     nearest = states.anchors[0] if states.interval is None else states.at(p)
     if not state.equals(nearest):
         excess = combine([(ONE, majorant), (-ONE, state.entries), (ONE, nearest.entries)])
-        distance += 2 * trace(majorant)
+        distance += trace(majorant) + trace(excess)
         if distance > states.radius or not (is_psd(majorant) and is_psd(excess)):
             raise Rejected("the theorem is about another state")
     if distance > states.radius:

@@ -10,7 +10,7 @@ from operator import add
 
 from flint import fmpq
 
-from .limits import allow
+from .limits import allow, reserve, spend
 from .matrix import ZERO
 from .words import Word, expand
 
@@ -41,7 +41,7 @@ class Inequality:
         current = list(terms)
         for party, counts in enumerate(outcomes):
             expansions = {word: expand(word, counts) for word in {event[party] for event, _ in current}}
-            allow("terms", sum(len(expansions[event[party]]) for event, _ in current))
+            reserve(sum(len(expansions[event[party]]) for event, _ in current))
             total: dict[Event, fmpq] = defaultdict(fmpq)
             for event, coefficient in current:
                 for sign, word in expansions[event[party]]:
@@ -61,6 +61,7 @@ class Inequality:
         """The non-zero coefficients in terms of the operators 2E - 1, which have norm at most one."""
         terms = self.terms
         for party in range(len(self.outcomes)):
+            spend(2 * len(terms))
             total: dict[Event, fmpq] = defaultdict(fmpq)
             for event, coefficient in terms.items():
                 total[event] += coefficient / 2
@@ -79,10 +80,10 @@ class Inequality:
         # The party with the most strategies answers last, and picks its best outcome setting by setting.
         order = sorted(range(len(self.outcomes)), key=lambda party: prod(self.outcomes[party]))
         outcomes = [self.outcomes[party] for party in order]
-        allow("strategies", prod(prod(counts) for counts in outcomes[:-1]))
-        axes = [axis(counts) for counts in outcomes]
-        allow("terms", prod(map(len, axes)))
-        allow("terms", prod(prod(counts) for counts in outcomes[:-1]) * len(axes[-1]) // 16)
+        strategies, axes = prod(map(prod, outcomes[:-1])), [axis(counts) for counts in outcomes]
+        allow("strategies", strategies)
+        reserve(prod(map(len, axes)))
+        spend(strategies * len(axes[-1]) // 4)
         scale = lcm(*(int(coefficient.q) for coefficient in self.terms.values()))
         integers = {tuple(event[party] for party in order): int(c * scale) for event, c in self.terms.items()}
         return fmpq(_best_value([integers.get(event, 0) for event in product(*axes)], outcomes), scale)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from types import MappingProxyType
 
 from .errors import Rejected
@@ -13,14 +14,30 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "digits": 10_000,  # in a numeral, and in the common denominator of a theorem's numbers
         "nesting": 256,  # of JSON arrays and objects
         "parties": 16,
+        "outcomes": 4_096,  # of all the settings of one party
         "dimension": 2**14,  # of the whole system
         "block": 2_500,  # rows of a connected real block whose positivity is tested
         "elimination": 10**12,  # rows^4 * bits of a block that needs exact elimination
         "cases": 10**6,  # steps in the upper bounds of one theorem
-        "terms": 10**7,  # products of numbers or monomials in one operation
+        "terms": 2**22,  # numbers that one operation builds
         "strategies": 2**20,  # deterministic strategies enumerated for a local bound
+        "work": 1_000,  # operations on numbers for each byte of the file, so that no cheap step can be piled up
     }
 )
+FREE_BYTES = 50_000
+"""Added to the size of a file when its work is measured."""
+DIGITS_PER_TERM = 256
+"""A number counts once more for each of this many digits."""
+
+
+@dataclass
+class _Meter:
+    size: int
+    spent: int = 0
+    weight: int = 1
+
+
+_meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 _in_force: ContextVar[Mapping[str, int]] = ContextVar("limits", default=DEFAULTS)
 
 
@@ -33,6 +50,36 @@ def allow(name: str, amount: int) -> None:
     if amount > ceiling(name):
         asked = str(amount) if amount < 10**30 else "over 10^30"
         raise Rejected(f"over the limit on {name}: {asked} asked, {ceiling(name)} allowed (see --limit)")
+
+
+def allow_digits(digits: int) -> None:
+    """Later operations are charged as if all their numbers were this long."""
+    allow("digits", digits)
+    if digits >= DIGITS_PER_TERM and (meter := _meter.get()):
+        meter.weight = max(meter.weight, 1 + digits // DIGITS_PER_TERM)
+
+
+def spend(operations: int) -> None:
+    """Call before work that takes time, at a few microseconds an operation."""
+    if meter := _meter.get():
+        meter.spent += operations * meter.weight
+        allow("work", meter.spent // meter.size)
+
+
+def reserve(terms: int) -> None:
+    """Call before work that takes memory as well."""
+    meter = _meter.get()
+    allow("terms", terms * meter.weight if meter else terms)
+    spend(terms)
+
+
+@contextmanager
+def metered(file_size: int) -> Iterator[None]:
+    token = _meter.set(_Meter(file_size + FREE_BYTES))
+    try:
+        yield
+    finally:
+        _meter.reset(token)
 
 
 @contextmanager

@@ -32,14 +32,14 @@ def _psd(node: Node, entries: Entries) -> Entries:
 
 
 def _products(node: Node, goal: Goal) -> Entries:
-    dims, parts, work = goal.fixed_state().dims, [], 0
+    dims, parts, held = goal.fixed_state().dims, [], 0
     for term in node.only("kind", "terms")["terms"].some_items():
         operator = identity(1)
         for item, dim in zip(term.items(len(dims)), dims, strict=True):
             factor = _psd(item, item.sparse_hermitian(dim))
-            work += len(operator) * len(factor)
-            allow("terms", work)
+            allow("terms", 2 * (held + len(operator) * len(factor)))
             operator = kronecker(operator, factor, dim)
+        held += len(operator)
         parts.append((ONE, operator))
     return combine(parts)
 

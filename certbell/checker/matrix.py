@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mat
 
+from .limits import reserve, spend
+
 Gaussian = tuple[fmpq, fmpq]
 """The real and imaginary parts of a complex rational."""
 Entries = dict[tuple[int, int], Gaussian]
@@ -28,7 +30,9 @@ def collect(items: Iterable[tuple[tuple[int, int], Gaussian]]) -> Entries:
 
 def combine(parts: Iterable[tuple[fmpq, Entries]]) -> Entries:
     """The sum of weight * matrix."""
-    return collect((at, (weight * re, weight * im)) for weight, part in parts for at, (re, im) in part.items())
+    listed = list(parts)
+    spend(sum(len(part) for _, part in listed))
+    return collect((at, (weight * re, weight * im)) for weight, part in listed for at, (re, im) in part.items())
 
 
 def identity(size: int) -> Entries:
@@ -45,6 +49,7 @@ def is_hermitian(entries: Entries) -> bool:
 
 
 def kronecker(left: Entries, right: Entries, right_size: int) -> Entries:
+    reserve(len(left) * len(right))
     return {
         (i * right_size + k, j * right_size + m): times(x, y)
         for (i, j), x in left.items()
@@ -70,6 +75,7 @@ def partial_trace(entries: Entries, dims: Sequence[int], kept: Sequence[int]) ->
             inside = inside * dims[factor] + parts[factor]
         return inside, [part for factor, part in enumerate(parts) if factor not in kept]
 
+    spend(len(entries) * len(dims))
     split = {index: separate(index) for index in {index for position in entries for index in position}}
     return collect(((split[i][0], split[j][0]), x) for (i, j), x in entries.items() if split[i][1] == split[j][1])
 

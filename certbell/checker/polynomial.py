@@ -6,7 +6,7 @@ from math import prod
 
 from flint import fmpq
 
-from .limits import allow
+from .limits import allow, reserve, spend
 from .matrix import ONE, ZERO, Entries, Gaussian
 
 Monomial = tuple[int, ...]
@@ -42,7 +42,7 @@ def real_part(polynomial: Polynomial) -> Polynomial:
 
 
 def zero_matrix(size: int) -> PolynomialMatrix:
-    allow("terms", 8 * size**2)
+    reserve(4 * size**2)
     return [[{} for _ in range(size)] for _ in range(size)]
 
 
@@ -59,11 +59,15 @@ def pairing(weights: Entries, factors: Sequence[PolynomialMatrix]) -> Polynomial
     blocks: dict[tuple[int, int], Entries] = defaultdict(dict)
     for (i, j), value in weights.items():
         blocks[i // rest, j // rest][i % rest, j % rest] = value
-    products = [(first[j][i], pairing(block, others)) for (i, j), block in blocks.items() if first[j][i]]
-    allow("terms", sum(len(left) * len(right) for left, right in products))
     total: Polynomial = {}
-    for left, right in products:
-        add_product(total, left, right)
+    for (i, j), block in blocks.items():
+        if first[j][i]:
+            inner = pairing(block, others)
+            if others:
+                reserve(len(first[j][i]) * len(inner))
+                allow("terms", len(total))
+            add_product(total, first[j][i], inner)
+    spend(len(weights) + len(total))
     return total
 
 

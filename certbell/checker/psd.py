@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from math import isqrt, lcm
 from operator import mul
 
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
-from .limits import allow
+from .limits import allow, reserve, spend
 from .matrix import Entries, is_hermitian
 
 Rows = list[list[int]]
@@ -21,6 +21,7 @@ HINT_BITS = 60
 
 
 def is_psd(entries: Entries) -> bool:
+    spend(4 * len(entries))
     if not is_hermitian(entries):
         return False
     return all(_block_is_psd(_integer_rows(block)) for block in _connected_blocks(entries))
@@ -52,6 +53,8 @@ def _integer_rows(block: Entries) -> Rows:
             parts[i + n, j + n], parts[i + n, j], parts[i, j + n] = real, imag, -imag
         n *= 2
     allow("block", n)
+    reserve(n * n // 4)
+    spend(n**3 // 32)
     scale = lcm(*{int(value.q) for value in parts.values()})
     rows = [[0] * n for _ in range(n)]
     for (i, j), value in parts.items():
@@ -61,7 +64,7 @@ def _integer_rows(block: Entries) -> Rows:
 
 def _block_is_psd(rows: Rows) -> bool:
     bits = max(abs(value) for row in rows for value in row).bit_length()
-    allow("terms", len(rows) ** 2 * (1 + bits // 512))
+    spend(len(rows) ** 3 * (bits // 1024) // 8)
     shift = max(0, 2 * HINT_BITS - bits)
     scaled = [[value << shift for value in row] for row in rows]
     hint = guess_factor(scaled)
@@ -100,13 +103,14 @@ def eliminates(rows: Rows) -> bool:
     With a positive pivot, the matrix is PSD exactly when the Schur complement is. With a zero pivot,
     it is PSD exactly when that row is zero and the rest is PSD.
     """
-    triangle = [row[: i + 1] for i, row in enumerate(rows)]
-    previous = 1
+    triangle = [list(map(fmpz, row[: i + 1])) for i, row in enumerate(rows)]
+    previous = fmpz(1)
     while triangle:
         *last, pivot = triangle.pop()
         if pivot < 0 or (pivot == 0 and any(last)):
             return False
         if pivot > 0:
+            spend(len(last) ** 2 * (1 + pivot.bit_length() // 256) // 4)
             triangle = [
                 [(pivot * value - last[i] * last[j]) // previous for j, value in enumerate(row)]
                 for i, row in enumerate(triangle)

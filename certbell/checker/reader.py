@@ -9,7 +9,7 @@ from typing import NoReturn
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from .errors import Rejected
-from .limits import allow
+from .limits import allow, allow_digits, reserve
 from .matrix import Entries, Matrix, is_hermitian
 
 # flint's own parser is lenient about spaces and NULs, so a numeral must match these first.
@@ -35,7 +35,8 @@ def _constant(name: str) -> NoReturn:
 
 
 def parse(data: bytes) -> "Node":
-    allow("bytes", len(data))
+    with Node(None).blamed():
+        allow("bytes", len(data))
     try:
         # A float becomes a value of a type that no reader below accepts.
         text = data.decode("utf-8-sig")
@@ -150,7 +151,7 @@ class Node:
             self.reject('expected a rational in a string, such as "-3/4"')
         numerator, denominator = match.groups("1")
         with self.blamed():
-            allow("digits", max(len(numerator), len(denominator)))
+            allow_digits(max(len(numerator), len(denominator)))
             value = fmpq(fmpz(numerator), fmpz(denominator))
             self._share(value.q)
         return value
@@ -158,7 +159,7 @@ class Node:
     def _share(self, denominator: fmpz) -> None:
         if self._denominator[0] % denominator:
             self._denominator[0] = self._denominator[0].lcm(denominator)
-            allow("digits", len(str(self._denominator[0])))
+            allow_digits(len(str(self._denominator[0])))
 
     def nonnegative(self) -> fmpq:
         value = self.rational()
@@ -173,14 +174,17 @@ class Node:
                     Node(value, row, column).reject('expected an integer in a string, such as "-3"')
                 numerals.append(value)
         with self.blamed():
-            allow("digits", max(map(len, numerals)))
+            allow_digits(max(map(len, numerals)))
+            reserve(len(numerals))
         return fmpz_mat(rows, columns, [fmpz(numeral) for numeral in numerals])
 
     def matrix(self, columns: int, rows: int | None = None) -> Matrix:
         """A dense matrix. Without `rows` it may have any positive number of them."""
         self.only("denominator", "real", "imag")
         denominator = self["denominator"].rational()
-        self["denominator"].require(denominator.q == 1 and denominator > 0, "expected a positive integer")
+        self["denominator"].require(
+            denominator > 0 and "/" not in self["denominator"].text(), "expected a positive integer"
+        )
         with self.blamed():
             self._share(denominator.p)
         rows = rows or len(self["real"].some_items())
@@ -195,8 +199,8 @@ class Node:
 
     def gram(self, size: int) -> Entries:
         """F^dagger F for the matrix F written here, which is PSD whatever F is."""
-        allow("terms", size**2)
         factor = self.matrix(size)
+        reserve(size**2)
         return (factor.adjoint() @ factor).entries()
 
     def sparse_hermitian(self, size: int) -> Entries:
@@ -213,8 +217,9 @@ class Node:
         return entries
 
     def letter(self, counts: Sequence[int]) -> tuple[int, int]:
-        setting, outcome = self.items(2)
-        return setting.index(len(counts)), outcome.index(counts[setting.index(len(counts))])
+        setting_node, outcome_node = self.items(2)
+        setting = setting_node.index(len(counts))
+        return setting, outcome_node.index(counts[setting])
 
     def word(self, counts: Sequence[int]) -> tuple[tuple[int, int], ...]:
         return tuple(item.letter(counts) for item in self.items())

@@ -8,7 +8,7 @@ from math import prod
 from flint import fmpq
 
 from .errors import Rejected
-from .limits import allow
+from .limits import reserve, spend
 from .matrix import ONE, ZERO, Entries, Gaussian, Matrix, combine, digits, identity, times, trace
 from .psd import is_psd
 
@@ -29,6 +29,10 @@ class State:
     def size(self) -> int:
         return prod(self.dims)
 
+    @property
+    def _stored(self) -> int:
+        return len(self.kets) * self.size + len(self.sparse)
+
     def require_valid(self) -> None:
         if self.noise < 0 or any(weight < 0 for weight, _ in self.kets):
             raise Rejected("a part of the state has a negative weight")
@@ -41,7 +45,7 @@ class State:
     @cached_property
     def entries(self) -> Entries:
         kets = [(weight, ket.entries()) for weight, ket in self.kets]
-        allow("terms", sum(len(ket) ** 2 for _, ket in kets))
+        reserve(2 * sum(len(ket) ** 2 for _, ket in kets))
         parts = [(self.noise / self.size, identity(self.size)), (ONE, self.sparse)]
         for weight, ket in kets:
             outer = {(i, j): times(x, (y[0], -y[1])) for (_, i), x in ket.items() for (_, j), y in ket.items()}
@@ -49,10 +53,15 @@ class State:
         return combine(parts)
 
     def equals(self, other: "State") -> bool:
-        return self.dims == other.dims and (self == other or self.entries == other.entries)
+        spend(self._stored)
+        if self == other:
+            return True
+        spend(len(self.entries))
+        return self.dims == other.dims and self.entries == other.entries
 
     def expectation(self, operators: Sequence[Matrix]) -> fmpq:
         """tr(state * the tensor product of one Hermitian operator a party), without forming the product."""
+        spend(sum(self._stored + dim * dim for dim in self.dims))
         tables = [operator.entries() for operator in operators]
         total = self.noise / self.size * prod((trace(table) for table in tables), start=ONE)
         for weight, ket in self.kets:

@@ -8,6 +8,7 @@ from flint import fmpq
 from .claim import Claim, read_claim
 from .errors import Rejected
 from .goal import Goal
+from .limits import metered
 from .reader import Node, parse, quoted
 from .rules import witness
 from .tree import Tree
@@ -46,9 +47,11 @@ def check(data: bytes) -> tuple[Theorem, ...]:
     root = parse(data)
     version = root["format"].text()
     root["format"].require(version == FORMAT, f"unknown format {quoted(version)}: this checker reads {FORMAT}")
+    theorems = root.only("format", "theorems", "meta")["theorems"].some_items()
     try:
-        return tuple(_check_theorem(node) for node in root.only("format", "theorems", "meta")["theorems"].some_items())
-    except RecursionError:
+        with metered(len(data)):
+            return tuple(map(_check_theorem, theorems))
+    except RecursionError:  # with the limit on nesting raised above Python's own
         raise Rejected("over the limit on nesting", "$.theorems") from None
 
 

@@ -3,7 +3,7 @@
 from flint import fmpq
 
 from .goal import Context, Goal, Rule
-from .limits import allow
+from .limits import allow, spend
 from .reader import Node, quoted
 from .rules import (
     branch,
@@ -47,6 +47,7 @@ class Tree:
             rule, keys = RULES[kind]
             self.rules_used[kind] = self.rules_used.get(kind, 0) + 1
             allow("cases", sum(self.rules_used.values()))
+            spend(len(goal.inequality.terms) + sum(map(sum, goal.inequality.outcomes)) + len(goal.cuts) // 64)
             bound = rule(node.only("rule", "name", *keys), goal, Context(self.bound, self._finished))
             # Named only now, so that no step can lean on itself or on one that contains it.
             if name := node.get("name"):

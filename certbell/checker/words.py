@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 from math import prod
 
-from .limits import allow
+from .limits import reserve
 
 Letter = tuple[int, int]
 """A setting and one of its outcomes."""
@@ -29,7 +29,7 @@ def reduce(letters: Iterable[Letter]) -> Word | None:
 def expand(word: Word, outcomes: Sequence[int]) -> list[tuple[int, Word]]:
     """The word as a signed sum of reduced words that avoid each setting's last outcome."""
     is_last = [outcome == outcomes[setting] - 1 for setting, outcome in word]
-    allow("terms", len(word) * prod(letter[1] + 1 for letter, last in zip(word, is_last, strict=True) if last))
+    reserve(len(word) * prod(letter[1] + 1 for letter, last in zip(word, is_last, strict=True) if last))
     choices: list[list[tuple[int, Word]]] = [
         [(1, ()), *((-1, ((setting, other),)) for other in range(outcome))] if last else [(1, ((setting, outcome),))]
         for (setting, outcome), last in zip(word, is_last, strict=True)

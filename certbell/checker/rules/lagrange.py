@@ -8,6 +8,7 @@ from flint import fmpq
 
 from ..coordinates import Coordinates
 from ..goal import Context, Goal
+from ..limits import allow
 from ..matrix import ONE, ZERO, collect
 from ..polynomial import add, constant, real_part
 from ..psd import is_psd
@@ -21,6 +22,7 @@ def bound(node: Node, goal: Goal, _: Context) -> fmpq:
     add(form, coordinates.value(goal.fixed_state().entries), -ONE)
     for item in node["multipliers"].items():
         add(form, read_defect(item.only("effect", "matrix"), coordinates))
+        allow("terms", 2 * len(form))
     halves = []
     for monomial, (coefficient, _zero) in real_part(form).items():
         node.require(len(monomial) <= 2, "the expression is not quadratic in the measurements")

@@ -12,7 +12,7 @@ from flint import fmpq
 
 from ..goal import Context, Goal
 from ..inequality import Event
-from ..limits import allow
+from ..limits import reserve
 from ..matrix import ZERO
 from ..reader import Node
 from ..words import reduce
@@ -31,7 +31,7 @@ def moment(left: Event, right: Event) -> Event | None:
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
     basis = [item.words(goal.inequality.outcomes) for item in node["words"].some_items()]
-    allow("terms", len(basis) * sum(len(word) for words in basis for word in words))
+    reserve(len(basis) * sum(len(word) for words in basis for word in words) // 4)
     total: dict[Event, fmpq] = defaultdict(fmpq, goal.inequality.terms)
     for (i, j), (real, _zero) in node["factor"].only("denominator", "real").gram(len(basis)).items():
         if i <= j and (key := moment(basis[i], basis[j])) is not None:

@@ -16,8 +16,8 @@ from flint import fmpq
 
 from ..chsh import bound_from
 from ..goal import Context, Goal
-from ..limits import allow
-from ..matrix import ONE, Entries, combine, identity, partial_trace
+from ..limits import reserve
+from ..matrix import ONE, ZERO, Entries, combine, identity, partial_trace
 from ..psd import is_psd
 from ..reader import Node
 from ..state import State
@@ -32,11 +32,20 @@ def realigned(state: State) -> Entries:
 
 def trace_cases(dims: tuple[int, ...]) -> Iterator[tuple[int, int]]:
     """Integers (a, b) that put the bound above in the form a / (d d') + s sqrt(b / (d d')), for all |z| < d."""
-    allow("terms", (dims[0] * dims[1]) ** 2 // 32)
+    reserve((dims[0] ** 2 + 8) * (dims[1] ** 2 + 8) // 64)
     alice, bob = (
         [(z, w, 2 * d * d - z * z - w * w) for z in range(d % 2, d, 2) for w in range(d % 2, z + 1, 2)] for d in dims
     )
     return ((z1 * (z3 + z4) + z2 * (z3 - z4), 2 * m * n) for z1, z2, m in alice for z3, z4, n in bob)
+
+
+def _norm_at_most(s: fmpq, matrix: Entries, rows: int) -> bool:
+    """Whether [[s, M], [M^dagger, s]] is PSD. Rows and columns in which M is zero are left out."""
+    bordered: Entries = {}
+    for (i, j), (real, imag) in matrix.items():
+        bordered[i, rows + j], bordered[rows + j, i] = (real, imag), (real, -imag)
+        bordered[i, i] = bordered[rows + j, rows + j] = (s, ZERO)
+    return is_psd(bordered)
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
@@ -46,11 +55,7 @@ def bound(node: Node, goal: Goal, _: Context) -> fmpq:
     for party, dim in enumerate(state.dims):
         mixed = combine([(fmpq(1, dim), identity(dim))])
         node.require(partial_trace(state.entries, state.dims, [party]) == mixed, "a marginal is not maximally mixed")
-    rows = state.dims[0] ** 2
-    bordered = combine([(s, identity(rows + state.dims[1] ** 2))])
-    for (i, j), (real, imag) in realigned(state).items():
-        bordered[i, rows + j], bordered[rows + j, i] = (real, imag), (real, -imag)
-    node.require(is_psd(bordered), "the state has a larger singular value")
+    node.require(_norm_at_most(s, realigned(state), state.dims[0] ** 2), "the state has a larger singular value")
     scaled, slope = u * state.size, s * s * state.size
     holds = all(scaled >= a and (scaled - a) ** 2 >= slope * b for a, b in cases)
     node.require(holds, "the bound fails for some traces")

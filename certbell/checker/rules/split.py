@@ -11,7 +11,6 @@ from flint import fmpq
 
 from ..goal import Context, Goal
 from ..inequality import Inequality
-from ..limits import allow
 from ..reader import Node
 from ..words import Word
 
@@ -31,7 +30,6 @@ def bound(node: Node, goal: Goal, context: Context) -> fmpq:
         case.require(ranks not in cases, "a rank case is listed twice")
         cases[ranks] = case["proof"]
     node.require(len(cases) == comb(dim + count - 1, count - 1), "a rank case is missing")
-    allow("terms", len(cases) * len(goal.inequality.terms))
     return max(context.bound(proof, with_ranks(goal, party, setting, ranks)) for ranks, proof in cases.items())
 
 

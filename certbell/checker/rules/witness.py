@@ -15,7 +15,7 @@ from flint import fmpq
 
 from ..claim import Claim, read_dims, read_state
 from ..inequality import Event, Inequality
-from ..limits import allow
+from ..limits import reserve, spend
 from ..matrix import ONE, ZERO, Matrix, combine, identity
 from ..psd import is_psd
 from ..reader import Node
@@ -71,10 +71,11 @@ def value(inequality: Inequality, state: State, measurements: Measurements) -> f
         return measurements[party][word[0][0]][word[0][1]] if word else units[party]
 
     # Terms that differ only in the last party share one evaluation.
+    reserve(len({event[:-1] for event in inequality.terms}) * state.dims[-1] ** 2 // 8)
+    spend(len(inequality.terms) * state.dims[-1] ** 2 // 8)
     last: dict[Event, Matrix] = {}
     for event, coefficient in inequality.terms.items():
         part = operator(len(event) - 1, event[-1]).scaled(coefficient)
         last[event[:-1]] = last[event[:-1]] + part if event[:-1] in last else part
-    allow("terms", len(last) * (len(state.kets) * state.size + len(state.sparse)) // 8)
     products = ([*(operator(party, word) for party, word in enumerate(event)), end] for event, end in last.items())
     return sum((state.expectation(operators) for operators in products), ZERO)

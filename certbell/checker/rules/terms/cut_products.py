@@ -3,7 +3,7 @@
 from functools import cache
 
 from ...coordinates import Coordinates
-from ...limits import allow
+from ...limits import allow, reserve
 from ...matrix import ONE
 from ...polynomial import Polynomial, add, add_product, constant
 from ...reader import Node
@@ -20,6 +20,7 @@ def polynomial(node: Node, coordinates: Coordinates) -> Polynomial:
         first: Polynomial = {}
         add(first, slack(indices[0]), item["weight"].nonnegative())
         second = slack(indices[1]) if len(indices) == 2 else constant(ONE)
-        allow("terms", len(first) * len(second))
+        reserve(len(first) * len(second))
         add_product(total, first, second)
+        allow("terms", len(total))
     return total

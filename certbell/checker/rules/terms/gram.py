@@ -7,7 +7,7 @@ so it is PSD; H is Bob's. Z is a sum of matrices F^dagger F, each placed on a li
 from collections.abc import Sequence
 
 from ...coordinates import Coordinates
-from ...limits import allow
+from ...limits import allow, reserve
 from ...matrix import Gaussian, collect
 from ...polynomial import Polynomial, PolynomialMatrix, pairing, transpose
 from ...reader import Node
@@ -18,7 +18,7 @@ MAX_LENGTH = 8
 
 def gram_matrix(coordinates: Coordinates, party: int, words: Sequence[Word]) -> PolynomialMatrix:
     dim = coordinates.dims[party]
-    allow("terms", 8 * (len(words) * dim) ** 2)
+    reserve(4 * (len(words) * dim) ** 2)
     blocks = [[coordinates.matrix(party, u[::-1] + v) for v in words] for u in words]
     return [[entry for block in row for entry in block[i]] for row in blocks for i in range(dim)]
 

@@ -7,7 +7,7 @@ from math import prod
 from flint import fmpq
 
 from .inequality import Inequality, axis
-from .limits import allow
+from .limits import allow, allow_parties
 from .matrix import ZERO
 from .reader import Node
 from .state import State, mixture
@@ -65,7 +65,7 @@ def _read_inequality(node: Node) -> Inequality:
     parties = node["outcomes"].some_items()
     outcomes = tuple(tuple(count.integer(2) for count in party.some_items()) for party in parties)
     with node["outcomes"].blamed():
-        allow("parties", len(parties))
+        allow_parties(len(parties))
         allow("outcomes", max(map(sum, outcomes)))
     cells = [node["coefficients"]]
     for counts in outcomes:

@@ -21,24 +21,30 @@ DEFAULTS: Mapping[str, int] = MappingProxyType(
         "cases": 10**6,  # steps in the upper bounds of one theorem
         "terms": 2**22,  # numbers that one operation builds
         "strategies": 2**20,  # deterministic strategies enumerated for a local bound
-        "work": 1_000,  # operations on numbers for each byte of the file, so that no cheap step can be piled up
+        "work": 1_000,  # operations on numbers for each byte of the file, so that cheap steps cannot pile up
     }
 )
 FREE_BYTES = 50_000
 """Added to the size of a file when its work is measured."""
-DIGITS_PER_TERM = 256
+DIGITS_PER_TERM = 512
 """A number counts once more for each of this many digits."""
 
 
 @dataclass
 class _Meter:
+    """Numbers are charged as if each were a product of one longest numeral for each party."""
+
     size: int
     spent: int = 0
-    weight: int = 1
+    digits: int = 0
+    parties: int = 2
+
+    def weighed(self, count: int) -> int:
+        return count * (1 + self.digits * self.parties // DIGITS_PER_TERM)
 
 
-_meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 _in_force: ContextVar[Mapping[str, int]] = ContextVar("limits", default=DEFAULTS)
+_meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 
 
 def ceiling(name: str) -> int:
@@ -53,23 +59,28 @@ def allow(name: str, amount: int) -> None:
 
 
 def allow_digits(digits: int) -> None:
-    """Later operations are charged as if all their numbers were this long."""
     allow("digits", digits)
-    if digits >= DIGITS_PER_TERM and (meter := _meter.get()):
-        meter.weight = max(meter.weight, 1 + digits // DIGITS_PER_TERM)
+    if (meter := _meter.get()) and digits > meter.digits:
+        meter.digits = digits
+
+
+def allow_parties(parties: int) -> None:
+    allow("parties", parties)
+    if (meter := _meter.get()) and parties > meter.parties:
+        meter.parties = parties
 
 
 def spend(operations: int) -> None:
     """Call before work that takes time, at a few microseconds an operation."""
     if meter := _meter.get():
-        meter.spent += operations * meter.weight
+        meter.spent += meter.weighed(operations)
         allow("work", meter.spent // meter.size)
 
 
 def reserve(terms: int) -> None:
     """Call before work that takes memory as well."""
     meter = _meter.get()
-    allow("terms", terms * meter.weight if meter else terms)
+    allow("terms", meter.weighed(terms) if meter else terms)
     spend(terms)
 
 

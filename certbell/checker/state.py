@@ -62,6 +62,7 @@ class State:
     def expectation(self, operators: Sequence[Matrix]) -> fmpq:
         """tr(state * the tensor product of one Hermitian operator a party), without forming the product."""
         spend(sum(self._stored + dim * dim for dim in self.dims))
+        reserve(self.size)
         tables = [operator.entries() for operator in operators]
         total = self.noise / self.size * prod((trace(table) for table in tables), start=ONE)
         for weight, ket in self.kets:

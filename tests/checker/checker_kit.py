@@ -1,0 +1,50 @@
+"""Shared by the checker's tests: the corpus, and short ways to run a document through the checker."""
+
+import json
+import sys
+from pathlib import Path
+
+from certbell.checker.errors import Rejected
+from certbell.checker.theorem import check
+
+ROOT = Path(__file__).parents[2]
+sys.path.append(str(ROOT))  # for corpus/ and fuzz/, which are not installed
+
+from corpus import build, notation  # noqa: E402
+from fuzz import certificates as fuzzer  # noqa: E402
+
+__all__ = ["build", "fuzzer", "notation"]
+
+VALID = {path.stem: path.read_text() for path in sorted((ROOT / "corpus/valid").glob("*.json"))}
+TWINS = [json.loads(line) for line in (ROOT / "corpus/twins.jsonl").read_text().splitlines()]
+LOOSE = 10**9
+
+
+def encoded(document):
+    return json.dumps(document).encode()
+
+
+def twin_bytes(twin):
+    if "text" in twin:
+        return VALID[twin["base"]].replace(*twin["text"], 1).encode()
+    return encoded(notation.patched(json.loads(VALID[twin["base"]]), twin["patch"]))
+
+
+def refusal(function, *arguments):
+    """The rejection that the call raises, or None. Any other exception is left to fail the test."""
+    try:
+        function(*arguments)
+    except Rejected as error:
+        return error
+    return None
+
+
+def bounded_by(states, expression, *trees, measurements="povm"):
+    """A certificate whose upper bound is so loose that only a faulty step can fail it."""
+    return encoded(notation.certificate(notation.theorem(states, expression, None, (LOOSE, *trees), measurements)))
+
+
+def upper_bound(*arguments, **options):
+    """The bound that the trees give."""
+    (theorem,) = check(bounded_by(*arguments, **options))
+    return LOOSE - theorem.headroom

@@ -1,0 +1,64 @@
+"""Every call that the checker must refuse, with its reason. Run as a script, it prints the reasons as JSON."""
+
+import json
+from functools import partial
+
+from checker_kit import TWINS, VALID, build, encoded, notation, refusal, twin_bytes
+from checker_oversized import OVERSIZED, nested
+from flint import fmpq
+
+from certbell.checker import coverage, limits
+from certbell.checker.inequality import Inequality
+from certbell.checker.state import State
+from certbell.checker.theorem import check
+
+
+def check_under(changes, make):
+    with limits.changed(changes):
+        return check(make())
+
+
+def first_theorem(name):
+    return check(VALID[name].encode())[0]
+
+
+def cover(name, dims, distance=0, p=0):
+    """Asks whether a theorem of the corpus covers white noise."""
+    coverage.require_state(first_theorem(name), dims and State(dims, fmpq(1)), fmpq(distance), fmpq(p), {})
+
+
+def cover_three_parties():
+    document = notation.patched(
+        build.CASES["npa"],
+        [
+            {"op": "replace", "path": "/theorems/0/claim/lower", "value": None},
+            {"op": "remove", "path": "/theorems/0/proof/lower"},
+        ],
+    )
+    coverage.require_state(check(encoded(document))[0], State((2, 2, 2), fmpq(1)), fmpq(0), fmpq(0), {})
+
+
+REFUSALS = {
+    **{twin["name"]: (twin["reason"], partial(check, twin_bytes(twin))) for twin in TWINS},
+    **{name: (f"limit on {limit}", partial(check_under, {}, make)) for name, (limit, make) in OVERSIZED.items()},
+    "not UTF-8": ("not UTF-8 JSON", partial(check, VALID["example"].encode("utf-16"))),
+    "empty file": ("not UTF-8 JSON", partial(check, b"")),
+    "huge JSON integer": ("not UTF-8 JSON", partial(check, b"9" * 5000)),
+    "large file": ("limit on bytes", partial(check_under, {"bytes": 1000}, VALID["example"].encode)),
+    "many cases": ("limit on cases", partial(check_under, {"cases": 12}, VALID["fixed-trace"].encode)),
+    "past Python's stack": ("limit on nesting", partial(check_under, {"nesting": 10**6}, partial(nested, 600))),
+    "other inequality": (
+        "about another inequality",
+        lambda: coverage.require_inequality(first_theorem("example"), Inequality(((2, 2), (2, 2)), {})),
+    ),
+    "other state": ("about another state", partial(cover, "example", (2, 2))),
+    "other dimensions": ("the dimensions differ", partial(cover, "segments", (4, 1))),
+    "any state under one": ("the dimensions differ", partial(cover, "example", None)),
+    "outside the interval": ("outside its interval", partial(cover, "segments", (2, 2), p=1)),
+    "beyond the radius": ("radius does not reach", partial(cover, "segments", (2, 2), fmpq(1, 99))),
+    "lower bound over all states": ("says nothing of a given one", partial(cover, "npa", (2, 2))),
+    "other parties": ("another number of parties", cover_three_parties),
+}
+
+if __name__ == "__main__":
+    print(json.dumps({"asserts": __debug__} | {name: str(refusal(call)) for name, (_, call) in REFUSALS.items()}))

@@ -1,1 +1,49 @@
-"""Proofs, in exact arithmetic, of whether a quantum state violates a Bell inequality."""
+"""Proofs, in exact arithmetic, of whether a quantum state violates a Bell inequality.
+
+The names in `__all__` are the public interface. Submodules are not, and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .api import bound, prove, threshold
+    from .checker.errors import Rejected
+    from .errors import InputError
+    from .result import Finding, Interrupted, Result
+    from .verification import verify
+
+__all__ = [
+    "Finding",
+    "InputError",
+    "Interrupted",
+    "Rejected",
+    "Result",
+    "__version__",
+    "bound",
+    "prove",
+    "threshold",
+    "verify",
+]
+
+# Loaded on first use, so that checking a certificate never imports numpy or a solver.
+_HOMES = {
+    "api": ("prove", "bound", "threshold"),
+    "verification": ("verify",),
+    "result": ("Finding", "Interrupted", "Result"),
+    "errors": ("InputError",),
+    "checker.errors": ("Rejected",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

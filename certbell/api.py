@@ -1,0 +1,216 @@
+"""The proving functions: make the input exact, search, write a certificate, and let the checker read it."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Unpack
+
+from flint import fmpq
+
+from . import encoding
+from .checker.errors import Rejected
+from .checker.matrix import ZERO
+from .checker.state import State
+from .decimals import ceil_significant, fraction, magnitude
+from .errors import InputError
+from .files import require_room_for_certificate
+from .inputs import load_family, load_state
+from .options import (
+    Number,
+    Options,
+    exact_number,
+    free_dims,
+    inequality_from,
+    require_known,
+    settings_from,
+    state_options,
+)
+from .problem import GivenState
+from .result import Interrupted, Result
+from .search.job import Job
+from .search.settings import OutOfTime
+from .search.single import Single
+
+Output = str | os.PathLike[str] | None
+
+
+class _Run:
+    """One call: its validated input, the notices that it gathers, and how it ends."""
+
+    def __init__(self, inequality: object, output: Output, options: Options, digits: int | None = None) -> None:
+        require_known(options)
+        self.options, self.output = options, None if output is None else Path(output)
+        if self.output:
+            require_room_for_certificate(self.output)
+        settings, radius = settings_from(options, digits), options.get("radius")
+        self.radius = ZERO if radius is None else exact_number(radius, "the radius")
+        given = inequality_from(inequality, options)
+        self.job = Job(given, bool(options.get("projective")), settings)
+        try:
+            self.job.local_bound  # noqa: B018  (refused now, not after the search)
+        except Rejected as error:
+            raise InputError(f"the inequality is too large: {error.reason}") from None
+        if given.inequality.varying_terms() and abs(magnitude(self.job.scale)) > 100:
+            raise InputError("the coefficients must be between 1e-100 and 1e100 in size; rescale the inequality")
+        self.state_options = state_options(options, len(given.inequality.outcomes))
+        self.notices, self.interrupted = list(given.notices), False
+
+    def accept(self, state: State | None, notices: tuple[str, ...], bounds_above: bool = True) -> None:
+        self.notices += notices
+        parties = len(self.job.inequality.outcomes)
+        if state is not None and len(state.dims) != parties:
+            raise InputError(f"the state has {len(state.dims)} parties and the inequality has {parties}")
+        if bounds_above and self.job.settings.method != "auto":
+            from .search.scope import require_applicable
+
+            require_applicable(self.job.goal(state, self.radius), self.job.settings)
+
+    def single(self, state: object, bounds_above: bool = True) -> Single:
+        given = load_state(state, self.state_options)
+        self.accept(given.state, given.notices, bounds_above)
+        return Single(self.job, given, self.radius + given.distance, self._dims(given))
+
+    def _dims(self, given: GivenState) -> tuple[int, ...]:
+        if given.state:
+            return given.state.dims
+        if self.radius:
+            raise InputError("a radius means nothing for any state")
+        return free_dims(self.options.get("dims"), self.job.inequality.outcomes)
+
+    def search(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except OutOfTime:
+            self.notices.append("The time limit was reached; this is what had been proved by then.")
+        except KeyboardInterrupt:
+            self.notices.append("Interrupted; this is what had been proved by then.")
+            self.interrupted = True
+        finally:
+            self.job.settings.workers.close()
+
+    def finish(self, theorems: list[encoding.Json], remarks: Callable[[Result], list[str]] | None = None) -> Result:
+        settings = self.job.settings
+        settings.progress("checking the certificate")
+        meta = {"method": settings.method, "seed": settings.seed}
+        result = Result(encoding.certificate(theorems, meta))
+        result.notices = (*self.notices, *(remarks(result) if remarks else ()))
+        if self.output:
+            result.save(self.output)
+        if self.interrupted:
+            raise Interrupted(result)
+        return result
+
+
+def _advice(run: _Run) -> str:
+    settings, ideas = run.job.settings, ["another --seed, in case a violation was missed"]
+    if settings.seconds_left <= 0:
+        ideas.insert(0, "a longer --time-limit")
+    if run.radius:
+        ideas.insert(0, "a smaller --radius")
+    if settings.method != "auto":
+        ideas.append("--method auto")
+    elif not run.job.projective and max(map(max, run.job.inequality.outcomes)) > 2:
+        ideas.append("--projective, for a theorem about projective measurements")
+    else:
+        ideas.append("a higher order, such as --method gram --level 2 or --method sos --level 2")
+    return f"To decide it, try {'; or '.join(ideas)}."
+
+
+def prove(state: object, inequality: object, *, output: Output = None, **options: Unpack[Options]) -> Result:
+    """Prove that the state violates the inequality, or that no measurements make it do so.
+
+    If neither can be proved, the verdict is "undecided" and the result holds the bounds reached.
+
+    >>> prove("collins-gisin:p=0.85", "I3322").verdict
+    'violation'
+    """
+    run = _Run(inequality, output, options)
+    search = run.single(state)
+    run.search(search.prove)
+    theorem, distance = search.verdict_theorem(), search.given.distance
+    if theorem is None and distance and not run.radius:
+        with suppress(OutOfTime):
+            theorem = search.stored_state_theorem()
+        if theorem:
+            run.notices.append(_about_stored_state(distance))
+    return run.finish(
+        [theorem or search.bound_theorem("both")], lambda result: [_advice(run)] * (result.verdict == "undecided")
+    )
+
+
+def _about_stored_state(distance: fmpq) -> str:
+    return (
+        "The proof cannot carry a radius, so the theorem is about the exact state stored in the certificate. "
+        f"That lies within {float(ceil_significant(distance, 2)):.2g} of the input in trace norm."
+    )
+
+
+def bound(
+    state: object,
+    inequality: object,
+    *,
+    side: str = "both",
+    digits: int | None = None,
+    output: Output = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Prove bounds on the largest value that any measurements give: "lower", "upper" or "both".
+
+    >>> result = bound("singlet", "CHSH")
+    >>> result.lower**2 < 8 < result.upper**2
+    True
+    """
+    if side not in ("lower", "upper", "both"):
+        raise InputError(f"the side is lower, upper or both, not {side!r}")
+    run = _Run(inequality, output, options, digits)
+    search = run.single(state, bounds_above=side != "lower")
+    run.search(lambda: search.bound(side))
+    return run.finish(
+        [search.bound_theorem(side)], (lambda result: _digits_reached(result, digits)) if digits else None
+    )
+
+
+def _digits_reached(result: Result, digits: int) -> list[str]:
+    if result.lower is None or result.upper is None:
+        exact_rules = {"horodecki", "semianalytic", "local", "no-signalling", "split", "relabel"}
+        if digits <= 7 or set(result._theorems[0].rules_used) <= exact_rules:
+            return []
+        return [f"The upper bound comes from a floating-point solver: it is tight to about 8 digits, not {digits}."]
+    gap = result.upper - result.lower
+    reached = digits if gap == 0 else max(0, -magnitude(fmpq(gap.numerator, gap.denominator)) - 1)
+    return [] if reached >= digits else [f"The bounds agree to {reached} of the {digits} decimal places asked for."]
+
+
+def threshold(
+    family: object,
+    inequality: object,
+    *,
+    tol: Number = "1e-6",
+    start: object = None,
+    output: Output = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Prove on which part of a family, p in [0, 1], the inequality is violated, and on which part it is not.
+
+    The family is a name with p left out, or p * state + (1 - p) * `start`, by default white noise.
+    `result.gaps` lists what is left open, which the search tries to narrow to `tol`.
+
+    >>> [finding.verdict for finding in threshold("werner:d=2", "CHSH").theorems]
+    ['no-violation', 'violation']
+    """
+    from .search.family import Threshold
+
+    run, width = _Run(inequality, output, options), exact_number(tol, "the tolerance")
+    if not fmpq(1, 10**12) <= width < 1:
+        raise InputError("the tolerance must be at least 1e-12 and less than 1")
+    given = load_family(family, start, run.state_options)
+    run.accept(given.end, given.notices)
+    run.accept(given.start, ())
+    search = Threshold(run.job, given, run.radius + given.distance, width)
+    run.search(search.run)
+
+    def remarks(result: Result) -> list[str]:
+        return [_advice(run)] * any(high - low > fraction(width) for low, high in result.gaps)
+
+    return run.finish(search.theorems(), remarks)

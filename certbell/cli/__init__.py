@@ -1,0 +1,1 @@
+"""The `certbell` command: thin over the public functions."""

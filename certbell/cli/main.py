@@ -1,0 +1,37 @@
+"""The entry point: parses, runs one command, and turns every failure into a message and a status."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..errors import InputError
+from . import console, parser
+
+MODULES = {"prove": "prove", "bound": "prove", "threshold": "prove", "list": "listing"}
+INTERRUPTED, BROKEN_PIPE = 130, 141
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = parser.build().parse_args(words)
+    try:
+        module = import_module(f"{__package__}.{MODULES.get(arguments.command, arguments.command)}")
+        status: int = module.run(arguments)
+    except InputError as error:
+        console.remark(f"certbell: {error}")
+        return console.BAD_INPUT
+    except KeyboardInterrupt:
+        console.remark("certbell: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        return BROKEN_PIPE
+    except Exception as error:
+        if os.environ.get("CERTBELL_DEBUG"):
+            raise
+        console.remark(f"certbell: internal error: {type(error).__name__}: {error} (CERTBELL_DEBUG=1 shows where)")
+        return console.INTERNAL_ERROR
+    return status

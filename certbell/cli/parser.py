@@ -1,0 +1,128 @@
+"""The command line's grammar and help."""
+
+import argparse
+from typing import Any
+
+from ..version import VERSION
+
+STATE = "a file, or a name such as collins-gisin:p=0.85 (see certbell list)"
+INEQUALITY = "a file, an expression, or a name such as I3322"
+STATUSES = "exit status: 0 proved or valid, 1 rejected, 2 bad input, 3 undecided, 70 internal error"
+
+
+def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+    epilog = "examples:\n" + "".join(f"  certbell {name} {example}\n" for example in examples) + f"\n{STATUSES}"
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=epilog,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    return parser
+
+
+def _reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the input").add_argument
+    add("--dims", metavar="3x3", help="the parties' dimensions; for any state, where to look for one")
+    add("--variable", metavar="NAME", help="the state's variable in a .mat or .npz file")
+    add("--index", type=int, metavar="K", help="the member of a stack of states, from 0")
+    add("--keep", metavar="0,2", help="the parties to keep of a larger state, from 0")
+    add("--repair", action="store_true", help="take the nearest state if the input is not one")
+    add("--notation", metavar="N", help="of a bare table: collins-gisin, probability or correlator")
+    add("--outcomes", metavar="N", help="of a bare Collins-Gisin table, if not all two")
+    add("--inequality-variable", metavar="NAME", help="the inequality's variable in a .mat or .npz file")
+
+
+def _search_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the proof").add_argument
+    methods = "auto (default), lagrange, fixed-trace, sos, semianalytic, horodecki, local, gram, branch or npa"
+    add("--method", default="auto", metavar="M", help=f"for the upper bound: {methods}")
+    add("--level", metavar="L", help="of sos (a degree), gram (a word length) or npa (such as 2 or 1+AB)")
+    add("--projective", action="store_true", help="a theorem about projective measurements only")
+    add("--radius", metavar="R", help="cover every state within this trace-norm distance")
+    add("--solver", metavar="NAME", help="a solver that CVXPY has, such as MOSEK or SCS")
+    add("--seed", type=int, default=0, metavar="N", help="of the random starts (default 0)")
+    add("--time-limit", type=float, metavar="SECONDS", help="then write the best that has been proved")
+    add("--jobs", type=int, metavar="N", help="processes for large work (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+    _reading_options(parser)
+    _json_option(parser)
+
+
+def _json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one line of JSON for each certificate")
+
+
+def _problem(parser: argparse.ArgumentParser, subject: str = "STATE", explanation: str = STATE) -> None:
+    parser.add_argument("state", metavar=subject, help=explanation)
+    parser.add_argument("inequality", metavar="INEQUALITY", help=INEQUALITY)
+    parser.add_argument("-o", "--output", metavar="FILE", help="the certificate (default: named after the problem)")
+    _search_options(parser)
+
+
+def _proving_commands(commands: Any) -> None:
+    examples = "collins-gisin:p=0.85 I3322", "rho.npy CHSH --radius 0.01 -o proof.json"
+    _problem(_command(commands, "prove", "prove violation or no violation", *examples))
+
+    examples = "singlet CHSH --digits 30", "any I3322 --method npa --level 3"
+    bound = _command(commands, "bound", "prove bounds on the largest value", *examples)
+    _problem(bound)
+    bound.add_argument("--side", choices=("lower", "upper", "both"), default="both")
+    bound.add_argument("--digits", type=int, metavar="N", help="aim at this many decimal places")
+
+    examples = "collins-gisin I3322", "rho.npy CHSH --tol 1e-4"
+    threshold = _command(commands, "threshold", "prove where a family of states starts to violate", *examples)
+    _problem(threshold, "FAMILY", "a name with p left out, or a state to be mixed with weight p")
+    threshold.add_argument("--tol", default="1e-6", metavar="T", help="the widest gap to leave (default 1e-6)")
+    threshold.add_argument("--from", dest="start", metavar="STATE", help="the state at p = 0 (default: white noise)")
+
+    example = "--states runs/ stack.npy --inequalities CHSH I3322 --out results"
+    scan = _command(commands, "scan", "decide many states against many inequalities", example)
+    scan.add_argument("--states", nargs="+", required=True, metavar="STATE", help="names, files, folders or stacks")
+    scan.add_argument("--inequalities", nargs="+", required=True, metavar="INEQUALITY", help=INEQUALITY)
+    scan.add_argument("--out", required=True, metavar="DIR", help="the folder for the certificates and their index")
+    _search_options(scan)
+
+
+def _limit_option(parser: argparse.ArgumentParser) -> None:
+    explanation = "change one of the checker's limits, such as terms=100000000"
+    parser.add_argument("--limit", action="append", default=[], metavar="NAME=N", help=explanation)
+
+
+def _reading_commands(commands: Any) -> None:
+    examples = "proof.json --state rho.npy --inequality CHSH", "certificates/"
+    verify = _command(commands, "verify", "check certificates in exact arithmetic", *examples)
+    verify.add_argument("paths", nargs="+", metavar="PATH", help="certificates, or folders to search for *.json")
+    verify.add_argument("--state", help="reject a certificate that does not cover this state")
+    verify.add_argument("--inequality", help="reject a certificate that is about another inequality")
+    _limit_option(verify)
+    _json_option(verify)
+    _reading_options(verify)
+
+    examples = "proof.json --format latex", "proof.json --measurements angles.json --plot directions.pdf"
+    show = _command(commands, "show", "check a certificate, then present it", *examples)
+    show.add_argument("path", metavar="FILE")
+    show.add_argument("--format", choices=("text", "markdown", "latex"), default="text")
+    show.add_argument("--plot", metavar="FILE", help="draw the bounds or the measurement directions")
+    show.add_argument("--measurements", metavar="FILE", help="write the witness as .npz, .mat or .json")
+    _limit_option(show)
+
+    _json_option(_command(commands, "list", "list the named states and inequalities", ""))
+
+
+def build() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="certbell",
+        description="Prove whether a quantum state violates a Bell inequality, and check such proofs.",
+        epilog="examples:\n  certbell prove collins-gisin:p=0.85 I3322 -o proof.json\n"
+        f"  certbell verify proof.json\n\n{STATUSES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"certbell {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _proving_commands(commands)
+    _reading_commands(commands)
+    return parser

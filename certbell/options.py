@@ -1,0 +1,153 @@
+"""The options that `prove`, `bound`, `threshold` and `scan` share, and their validation."""
+
+import math
+import re
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from fractions import Fraction
+from typing import Any, TypedDict
+
+from flint import fmpq
+
+from .checker.inequality import Outcomes
+from .decimals import exact
+from .errors import InputError
+from .inputs import StateOptions, load_inequality
+from .parallel import Workers, available_cores
+from .problem import GivenInequality
+from .search.settings import Settings
+
+Number = str | int | float | Fraction
+METHODS = ("auto", "lagrange", "fixed-trace", "sos", "semianalytic", "horodecki", "local", "gram", "branch", "npa")
+MOST_DIGITS = 300
+LARGEST_FREE_STATE = 256
+
+
+class Options(TypedDict, total=False):
+    """Keyword arguments, named like the command's flags. See docs/reference.md."""
+
+    method: str
+    level: int | str | None
+    projective: bool
+    radius: Number | None
+    solver: str | None
+    seed: int
+    time_limit: float | None
+    jobs: int | None
+    executor: Executor | None
+    progress: Callable[[str], None] | None
+    dims: str | Sequence[int] | None
+    variable: str | None
+    index: int | None
+    keep: str | Sequence[int] | None
+    repair: bool
+    notation: str | None
+    outcomes: str | Sequence[Sequence[int]] | None
+    inequality_variable: str | None
+
+
+def require_known(options: Options) -> None:
+    for name in options:
+        if name not in Options.__annotations__:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+
+
+def exact_number(value: Number, what: str) -> fmpq:
+    """A number that is not negative. A float counts as the decimal that it prints as."""
+    text = str(value).strip()
+    if not re.fullmatch(r"\+?([0-9]{1,400}/0*[1-9][0-9]{0,400}|(?=\.?[0-9])[0-9.]{1,400}([eE][-+]?[0-9]{1,3})?)", text):
+        raise InputError(f"{what} must be a decimal or a fraction that is not negative, not {text[:40]!r}")
+    try:
+        return exact(Fraction(text))
+    except ValueError:
+        raise InputError(f"{what} is not a number: {text[:40]!r}") from None
+
+
+def whole_number(value: Any, what: str, least: int, most: int = 2**63) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        span = f"at least {least}" if most == 2**63 else f"from {least} to {most}"
+        raise InputError(f"{what} must be a whole number {span}, not {value!r}")
+    return int(value)
+
+
+def state_options(options: Options, parties: int | None) -> StateOptions:
+    return StateOptions(
+        dims=options.get("dims"),
+        variable=options.get("variable"),
+        keep=options.get("keep"),
+        repair=options.get("repair", False),
+        index=options.get("index"),
+        parties=parties,
+    )
+
+
+def inequality_from(source: object, options: Options) -> GivenInequality:
+    return load_inequality(source, options.get("notation"), options.get("outcomes"), options.get("inequality_variable"))
+
+
+def free_dims(dims: str | Sequence[int] | None, outcomes: Outcomes) -> tuple[int, ...]:
+    """The dimensions in which to look for a state. By default each party's largest number of outcomes."""
+    if dims is None:
+        chosen = tuple(max(counts) for counts in outcomes)
+    elif isinstance(dims, str):
+        if not re.fullmatch(r"[1-9][0-9]{0,3}([x,][1-9][0-9]{0,3})*", text := dims.lower().replace(" ", "")):
+            raise InputError(f"dimensions are written like 3x3, not {dims[:40]!r}")
+        chosen = tuple(map(int, re.split("[x,]", text)))
+    else:
+        chosen = tuple(whole_number(dim, "a dimension", 1) for dim in dims)
+    if len(chosen) != len(outcomes):
+        raise InputError(f"the inequality has {len(outcomes)} parties, so it needs as many dimensions")
+    if math.prod(chosen) > LARGEST_FREE_STATE:
+        raise InputError(f"the search over states handles a total dimension of {LARGEST_FREE_STATE}; lower --dims")
+    return chosen
+
+
+def _level(options: Options, method: str) -> str | None:
+    if (given := options.get("level")) is None:
+        return None
+    level = str(given).strip()
+    if method not in ("sos", "gram", "npa"):
+        raise InputError("a level belongs to the method sos, gram or npa; choose one with --method")
+    if method == "sos" and level.lower() == "product":
+        return None
+    if method != "npa" and not re.fullmatch("[1-4]", level):
+        raise InputError(f"the level of {method} is a number from 1 to 4, not {level[:40]!r}")
+    return level
+
+
+def _solver(name: str | None) -> str | None:
+    if name is None:
+        return None
+    from cvxpy.reductions.solvers.defines import INSTALLED_CONIC_SOLVERS, SOLVER_MAP_CONIC
+
+    def handles_matrices(solver: str) -> bool:
+        return any("PSD" in kind.__name__ for kind in SOLVER_MAP_CONIC[solver].SUPPORTED_CONSTRAINTS)
+
+    usable = sorted(filter(handles_matrices, INSTALLED_CONIC_SOLVERS))
+    if name.upper() not in usable:
+        raise InputError(f"CVXPY has no semidefinite solver {name!r} here; it has {', '.join(usable)}")
+    return name.upper()
+
+
+def workers_from(options: Options) -> Workers:
+    jobs = options.get("jobs")
+    return Workers(available_cores() if jobs is None else whole_number(jobs, "jobs", 1, 10**5), options.get("executor"))
+
+
+def settings_from(options: Options, digits: int | None = None) -> Settings:
+    method, limit = str(options.get("method", "auto")).lower(), options.get("time_limit")
+    if method not in METHODS:
+        raise InputError(f"there is no method {method[:40]!r}; the methods are {', '.join(METHODS)}")
+    if limit is not None and not limit > 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
+    return Settings(
+        method=method,
+        level=_level(options, method),
+        solver=_solver(options.get("solver")),
+        seed=whole_number(options.get("seed", 0), "the seed", 0),
+        digits=None if digits is None else whole_number(digits, "digits", 1, MOST_DIGITS),
+        deadline=time.monotonic() + (math.inf if limit is None else limit),
+        workers=workers_from(options),
+        progress=options.get("progress") or Settings.progress,
+    )

@@ -1,0 +1,1 @@
+"""Checked theorems in words, documents and pictures."""

@@ -1,0 +1,153 @@
+"""What the public functions return: a certificate, and the checker's reading of it."""
+
+import os
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from .checker.theorem import Theorem, check
+from .decimals import fraction
+from .encoding import rational
+
+if TYPE_CHECKING:
+    from .search.floats import Array
+
+
+def _optional(value: fmpq | None) -> Fraction | None:
+    return None if value is None else fraction(value)
+
+
+class Finding:
+    """One checked theorem: lower <= S <= upper, for every state that it covers."""
+
+    def __init__(self, theorem: Theorem) -> None:
+        claim, interval = theorem.claim, theorem.claim.states.interval
+        self._theorem = theorem
+        self.verdict: str = theorem.verdict
+        self.lower: Fraction | None = _optional(claim.lower)
+        self.upper: Fraction | None = _optional(claim.upper)
+        self.local_bound: Fraction = fraction(theorem.local_bound)
+        self.interval: tuple[Fraction, Fraction] | None = interval and (fraction(interval[0]), fraction(interval[1]))
+        self.radius: Fraction = fraction(claim.states.radius)
+        self.projective: bool = claim.projective
+
+    @property
+    def measurements(self) -> "list[list[Array]] | None":
+        """The witness by party and setting, each an array [outcome, row, column]. None without a lower bound."""
+        import numpy as np
+
+        from .search.floats import from_matrix
+
+        witness = self._theorem.witness
+        if witness is None:
+            return None
+        return [
+            [np.array([from_matrix(effect) for effect in povm]) for povm in party] for party in witness.measurements
+        ]
+
+    @property
+    def state(self) -> "Array | None":
+        """The density matrix as stored, or the witness's own for a claim about any state. None for a family."""
+        from .search.floats import density
+
+        states, witness = self._theorem.claim.states, self._theorem.witness
+        own = states.anchors[0] if len(states.anchors) == 1 else witness and witness.state
+        return density(own) if own else None
+
+    def to_json(self) -> dict[str, Any]:
+        claim, interval = self._theorem.claim, self._theorem.claim.states.interval
+        return {
+            "verdict": self.verdict,
+            "lower": rational(claim.lower),
+            "upper": rational(claim.upper),
+            "local_bound": str(self._theorem.local_bound),
+            "interval": interval and [str(p) for p in interval],
+            "radius": str(claim.states.radius),
+            "measurements": "projective" if self.projective else "povm",
+        }
+
+    def __str__(self) -> str:
+        from .report.sentences import sentence
+
+        return sentence(self._theorem)
+
+    def __repr__(self) -> str:
+        return f"<Finding: {self}>"
+
+
+class Result:
+    """A certificate that the checker has accepted. Making one from bytes that prove nothing raises `Rejected`."""
+
+    def __init__(self, certificate: bytes, path: Path | None = None, notices: tuple[str, ...] = ()) -> None:
+        self.certificate, self.path, self.notices = certificate, path, notices
+        self.theorems: tuple[Finding, ...] = tuple(map(Finding, check(certificate)))
+
+    @property
+    def _theorems(self) -> list[Theorem]:
+        return [finding._theorem for finding in self.theorems]
+
+    @property
+    def _only(self) -> Finding:
+        if len(self.theorems) > 1:
+            raise AttributeError(f"this result has {len(self.theorems)} theorems: pick one from .theorems")
+        return self.theorems[0]
+
+    @property
+    def verdict(self) -> str:
+        return self._only.verdict
+
+    @property
+    def lower(self) -> Fraction | None:
+        return self._only.lower
+
+    @property
+    def upper(self) -> Fraction | None:
+        return self._only.upper
+
+    @property
+    def local_bound(self) -> Fraction:
+        return self._only.local_bound
+
+    @property
+    def radius(self) -> Fraction:
+        return self._only.radius
+
+    @property
+    def measurements(self) -> "list[list[Array]] | None":
+        return self._only.measurements
+
+    @property
+    def gaps(self) -> list[tuple[Fraction, Fraction]]:
+        """For a family: the stretches of [0, 1] on which no theorem gives a verdict."""
+        from .report.families import gaps
+
+        return [(fraction(low), fraction(high)) for low, high in gaps(self._theorems)]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the certificate. An existing file is replaced only if it is a certificate too."""
+        from .files import write_certificate
+
+        write_certificate(Path(path), self.certificate)
+        self.path = Path(path)
+
+    def to_json(self) -> dict[str, Any]:
+        theorems = [finding.to_json() for finding in self.theorems]
+        return {"certificate": self.path and str(self.path), "valid": True, "error": None, "theorems": theorems}
+
+    def __str__(self) -> str:
+        from .report.sentences import summary
+
+        return summary(self._theorems)
+
+    def __repr__(self) -> str:
+        return f"<Result: {self}>"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` holds what had been proved, already written if a file was asked for."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the search was interrupted; what it had proved is in .result")
+        self.result = result

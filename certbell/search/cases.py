@@ -1,0 +1,176 @@
+"""The tree of rank cases, with each case that recurs, as it is or renamed, kept once."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise
+
+from flint import fmpq
+
+from ..checker.goal import Goal, Measurement
+from ..checker.matrix import ONE, ZERO
+from ..checker.rules.relabel import Renaming
+from ..checker.rules.split import with_ranks
+from ..encoding import Json
+from . import no_signalling
+from .settings import Settings
+from .step import Step
+from .symmetry import Pattern
+
+MOST_CASES = 20_000
+
+
+class TooManyCases(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class Case:
+    goal: Goal
+    step: Step
+    """The best proof without a further split."""
+    root_ranks: dict[Measurement, tuple[int, ...]]
+    """One way to reach it, in the settings of the whole problem."""
+    split: Measurement | None = None
+    children: list["Child"] = field(default_factory=list)
+    offset: fmpq | None = None
+    """The largest constant by which any of its recurrences exceeds it."""
+    name: str | None = None
+
+    @property
+    def shift(self) -> fmpq:
+        return self.offset or ZERO
+
+    @property
+    def bound(self) -> fmpq:
+        """What this case contributes to the bound of the whole tree."""
+        return self.step.bound + self.shift
+
+
+@dataclass(frozen=True)
+class Child:
+    ranks: tuple[int, ...]
+    case: Case
+    recurs: bool = False
+    renaming: Renaming | None = None
+    shift: fmpq = field(default_factory=fmpq)
+
+
+def _compositions(total: int, parts: int) -> Iterator[tuple[int, ...]]:
+    for bars in combinations(range(total + parts - 1), parts - 1):
+        yield tuple(right - left - 1 for left, right in pairwise((-1, *bars, total + parts - 1)))
+
+
+def _expression(goal: Goal) -> Hashable:
+    return goal.inequality.outcomes, frozenset(
+        (event, c.p, c.q) for event, c in goal.inequality.varying_terms().items()
+    )
+
+
+class CaseTree:
+    """Splits every projective measurement, except where no-signalling already gives the local bound."""
+
+    def __init__(self, goal: Goal, party_orders: Sequence[Sequence[int]], settings: Settings) -> None:
+        self._orders, self._settings, self._count = party_orders, settings, 0
+        self._unit = float(max(map(abs, goal.inequality.varying_terms().values()), default=ONE))
+        self._exact: dict[Hashable, tuple[Case, Renaming | None, fmpq]] = {}
+        self._similar: dict[Hashable, list[tuple[Case, Pattern]]] = defaultdict(list)
+        self._linear_bounds: dict[Hashable, tuple[Step, bool]] = {}
+        self._finished: list[Case] = []
+        self.root = self._grow(goal, [list(range(len(counts))) for counts in goal.inequality.outcomes], {})
+        self.root.offset = ZERO
+        for case in reversed(self._finished):
+            for child in case.children:
+                offset = case.shift + child.shift
+                child.case.offset = offset if child.case.offset is None else max(child.case.offset, offset)
+        self.leaves = [case for case in self._finished if case.split is None]
+
+    def _no_signalling(self, goal: Goal) -> tuple[Step, bool]:
+        """The proof, and whether it reaches the local bound. Neither depends on ranks or on the constant."""
+        key, constant = _expression(goal), goal.inequality.constant
+        if key not in self._linear_bounds:
+            step = no_signalling.prove(goal)
+            self._linear_bounds[key] = (
+                Step(step.bound - constant, step.proof),
+                step.bound <= goal.inequality.local_bound,
+            )
+        step, is_tight = self._linear_bounds[key]
+        return Step(step.bound + constant, step.proof), is_tight
+
+    def _grow(self, goal: Goal, names: list[list[int]], root_ranks: dict[Measurement, tuple[int, ...]]) -> Case:
+        """`names` gives each remaining setting's number in the whole problem."""
+        step, is_tight = self._no_signalling(goal)
+        case = Case(goal, step, root_ranks)
+        measurements = [(party, setting) for party, own in enumerate(names) for setting in range(len(own))]
+        unsplit = [pair for pair in measurements if pair not in goal.ranks and goal.is_projective(*pair)]
+        if unsplit and not is_tight:
+            party, setting = case.split = unsplit[0]
+            dim, name = goal.fixed_state().dims[party], names[party][setting]
+            for ranks in _compositions(dim, goal.inequality.outcomes[party][setting]):
+                left = [[k for k in own if (p, k) != (party, name) or dim not in ranks] for p, own in enumerate(names)]
+                narrowed = with_ranks(goal, party, setting, ranks)
+                case.children.append(self._child(narrowed, ranks, left, {**root_ranks, (party, name): ranks}))
+        self._finished.append(case)
+        return case
+
+    def _child(
+        self, goal: Goal, ranks: tuple[int, ...], names: list[list[int]], root_ranks: dict[Measurement, tuple[int, ...]]
+    ) -> Child:
+        self._count += 1
+        self._settings.checkpoint(f"listing rank cases: {self._count}" if self._count % 200 == 0 else None)
+        if self._count > MOST_CASES:
+            raise TooManyCases
+        key, constant = (_expression(goal), frozenset(goal.ranks.items())), goal.inequality.constant
+        if key not in self._exact:
+            pattern = Pattern(goal, self._unit)
+            similar = self._similar[pattern.signature()]
+            match = self._match(goal, pattern, similar)
+            if match is None:
+                case = self._grow(goal, names, root_ranks)
+                similar.append((case, pattern))
+                self._exact[key] = case, None, -constant
+                return Child(ranks, case)
+            self._exact[key] = match
+        case, renaming, shift = self._exact[key]
+        case.name = case.name or f"c{self._count}"
+        return Child(ranks, case, True, renaming, shift + constant)
+
+    def _match(
+        self, goal: Goal, pattern: Pattern, similar: list[tuple[Case, Pattern]]
+    ) -> tuple[Case, Renaming, fmpq] | None:
+        """An earlier case, the renaming that leads to it, and the shift less this goal's own constant."""
+        for case, earlier in similar:
+            for renaming in filter(None, (pattern.renaming_to(earlier, order) for order in self._orders)):
+                renamed, wanted = renaming.inequality(goal.inequality), case.goal.inequality
+                if renamed.varying_terms() == wanted.varying_terms() and renaming.ranks(goal) == case.goal.ranks:
+                    return case, renaming, renamed.constant - wanted.constant - goal.inequality.constant
+        return None
+
+    def above(self, target: fmpq) -> list[Case]:
+        """The leaves that keep the tree's bound above the target, the worst first."""
+        return sorted((leaf for leaf in self.leaves if leaf.bound > target), key=lambda leaf: -leaf.bound)
+
+    @property
+    def bound(self) -> fmpq:
+        return max(leaf.bound for leaf in self.leaves)
+
+    def step(self, prefix: str) -> Step:
+        """`prefix` keeps the names apart from those of other trees in the same theorem."""
+
+        def child_proof(child: Child) -> Json:
+            if not child.recurs:
+                return proof(child.case)
+            node: Json = {"rule": "relabel", "case": f"{prefix}{child.case.name}"}
+            if (renaming := child.renaming) is not None:
+                outcomes = [list(map(list, party)) for party in renaming.outcomes]
+                node["map"] = {"parties": list(renaming.parties), "settings": renaming.settings, "outcomes": outcomes}
+            return node
+
+        def proof(case: Case) -> Json:
+            name = {"name": prefix + case.name} if case.name else {}
+            if case.split is None:
+                return {**name, **case.step.proof}
+            cases = [{"ranks": list(child.ranks), "proof": child_proof(child)} for child in case.children]
+            return {**name, "rule": "split", "party": case.split[0], "setting": case.split[1], "cases": cases}
+
+        return Step(self.bound, proof(self.root))

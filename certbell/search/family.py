@@ -1,0 +1,217 @@
+"""The strategy behind `threshold`.
+
+S is convex along a family, so the members that do not violate form one interval. A witness's value
+is a straight line, so one witness covers each side of it.
+"""
+
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from ..checker.claim import States
+from ..checker.matrix import ONE, ZERO
+from ..decimals import exact, floor_to, magnitude
+from ..encoding import Json
+from ..problem import GivenFamily
+from . import ladder, local
+from .cases import CaseTree
+from .job import Job
+from .lower import QUICK, THOROUGH, LowerSearch
+from .seesaw import Batch
+from .step import Step
+from .symmetry import party_symmetries
+from .upper import UpperSearch, case_tree
+from .witness import Strategy
+
+MOST_NEWTON_STEPS = 40
+LEFT, RIGHT = -1, 1
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A witness that violates everywhere beyond `crossing`, on its side."""
+
+    crossing: fmpq
+    strategy: Strategy
+    start: Batch | None
+
+
+def _inward(p: fmpq, places: int, side: int) -> fmpq:
+    """The nearest decimal that is no further toward that side."""
+    return side * floor_to(side * p, places)
+
+
+class Threshold:
+    def __init__(self, job: Job, family: GivenFamily, radius: fmpq, tol: fmpq) -> None:
+        self.job, self.family, self.radius, self.tol = job, family, radius, tol
+        self.settings, self.places = job.settings, -magnitude(tol)
+        self.lines: dict[int, _Line] = {}
+        self.proved: dict[fmpq, Step] = {}
+        self._attempts = 0
+
+    def run(self) -> None:
+        for side in (RIGHT, LEFT):
+            self._find_violations(side)
+        wanted = {side: self._wanted_end(side) for side in (LEFT, RIGHT)}
+        if wanted[LEFT] > wanted[RIGHT]:
+            return
+        missing = [side for side in wanted if not self._prove_at(wanted[side], whole_only=True)]
+        tree = self._tree(wanted[LEFT]) if missing else None
+        for side in missing:
+            if not (tree and self._prove_by_reach(tree, wanted[-side], wanted[side], side)):
+                self._bisect(wanted[-side], wanted[side], side)
+
+    def _covered(self, p: fmpq) -> bool:
+        return any(side * (p - line.crossing) > 0 for side, line in self.lines.items())
+
+    def _record(self, search: LowerSearch) -> None:
+        if not search.violates():
+            return
+        strategy, inequality = search.strategy(), self.job.inequality
+        bar = self.job.local_bound + self.radius * inequality.sensitivity
+        first, last = (strategy.value(inequality, state) - bar for state in (self.family.start, self.family.end))
+        if max(first, last) <= 0:
+            return
+        side = RIGHT if last >= first else LEFT
+        crossing = first / (first - last) if min(first, last) <= 0 else fmpq(1 - 3 * side, 2)
+        if side not in self.lines or side * (self.lines[side].crossing - crossing) > 0:
+            self.lines[side] = _Line(crossing, strategy, search.best)
+
+    def _search_at(self, p: fmpq, side: int, starts: int) -> None:
+        search = LowerSearch(self.job.inequality, self.family.at(p), self.job.projective, self.settings)
+        if side in self.lines and (start := self.lines[side].start):
+            search.resume_from(start)
+            search.polish()
+        search.explore(starts)
+        search.polish()
+        self._record(search)
+
+    def _find_violations(self, side: int) -> None:
+        """Newton's method: the best witness where the last one stops violating reaches further."""
+        end = fmpq(1 + side, 2)
+        if not self._covered(end) and not self._prove_at(end, whole_only=True):
+            self._search_at(end, side, THOROUGH)
+        starts = QUICK
+        for _ in range(MOST_NEWTON_STEPS if side in self.lines else 0):
+            crossing = self.lines[side].crossing
+            p = floor_to(crossing, self.places + 8)
+            if not 0 <= crossing <= 1 or self._covered(crossing):
+                return
+            self._search_at(p, side, starts)
+            stalled = abs(self.lines[side].crossing - crossing) < self.tol / 100
+            if stalled and starts == THOROUGH:
+                return
+            starts = THOROUGH if stalled else QUICK
+
+    def _violation_end(self, side: int, places: int) -> fmpq:
+        return _inward(self.lines[side].crossing, places, side) + side * fmpq(10) ** -places
+
+    def _wanted_end(self, side: int) -> fmpq:
+        """Within the tolerance of the violating side, in few digits, and not so near that no solver could get there."""
+        if side not in self.lines:
+            return fmpq(1 + side, 2)
+        for places in (self.places, self.places + 1):
+            wanted = _inward(self._violation_end(side, places) - side * self.tol, places, -side)
+            if side * (self.lines[side].crossing - wanted) >= self.tol / 4:
+                break
+        # Violation may begin right at an end of the family, which is then worth a proof of its own.
+        return wanted if not 0 <= self.lines[side].crossing <= 1 or 0 <= wanted <= 1 else fmpq(1 - side, 2)
+
+    def _prove_at(self, p: fmpq, whole_only: bool = False) -> bool:
+        if p in self.proved or self._covered(p):
+            return p in self.proved
+        self.settings.checkpoint(f"no violation at p = {float(p):.9g}?")
+        self._attempts += 1
+        goal, beta = self.job.goal(self.family.at(p), self.radius), self.job.local_bound
+        if (step := local.by_inspection(goal)) is None or step.bound > beta:
+            search = UpperSearch(goal, self.settings, f"p{self._attempts}")
+            search.whole(beta)
+            if not whole_only:
+                search.cheap(beta)
+                search.dear(beta, settle_for_less=False, adjust=self._unless_branch)
+            step = search.step()
+        if step.bound <= beta:
+            self.proved[p] = step
+        return p in self.proved
+
+    def _unless_branch(self, rung: str) -> str | None:
+        """Branching stalls next to a threshold, so it runs only when asked for."""
+        return None if rung == "branch" and self.settings.method == "auto" else rung
+
+    def _tree(self, p: fmpq) -> CaseTree | None:
+        orders = party_symmetries([self.family.start, self.family.end])
+        goal = self.job.goal(self.family.at(p), self.radius)
+        return None if self.settings.method == "branch" else case_tree(goal, orders, self.settings)
+
+    def _reach(self, tree: CaseTree, near: fmpq, far: fmpq) -> float:
+        """The share of the way from `near` to `far` that all cases allow. The case that holds it back climbs."""
+        beta, cap = self.job.local_bound, 1.001
+        rungs = [rung for rung in ladder.rungs_for(tree.root.goal, self.settings) if rung != "branch"]
+        shares = {case: (-float("inf"), 0) for case in tree.above(beta)}
+        while shares:
+            case = min(shares, key=lambda one: (shares[one][1] > 0, shares[one][0]))
+            share, climbed = shares[case]
+            if share > 1 + 1e-8 or climbed == len(rungs):
+                return share
+            self.settings.checkpoint(f"{rungs[climbed]}: how far does no violation reach?")
+            goal = replace(case.goal, state=self.family.at(near))
+            found = ladder.reach(goal, rungs[climbed], beta - case.shift, self.family.at(far), cap, self.settings)
+            shares[case] = max(share, -float("inf") if found is None else found), climbed + 1
+        return cap
+
+    def _prove_by_reach(self, tree: CaseTree, near: fmpq, far: fmpq, side: int) -> bool:
+        if near == far:
+            return self._prove_at(far)
+        share = self._reach(tree, near, far)
+        if share < 0:
+            return False
+        reached = near + exact(share) * (far - near)
+        for slack in (fmpq(2, 10**8), fmpq(1, 10**6), fmpq(1, 10**4)):
+            p = _inward(reached - side * slack, self.places + 1, side)
+            if self._prove_at(side * max(side * near, min(side * p, side * far))):
+                return True
+        return False
+
+    def _bisect(self, near: fmpq, far: fmpq, side: int) -> None:
+        if self._prove_at(far):
+            return
+        middle = floor_to((near + far) / 2, self.places + 1)
+        if not (self.proved or self._prove_at(middle) or self._prove_at(near)):
+            return
+        good = side * max(side * p for p in self.proved)
+        while abs(far - good) > self.tol / 2:
+            middle = floor_to((good + far) / 2, self.places + 1)
+            good, far = (middle, far) if self._prove_at(middle) else (good, middle)
+
+    def _segment(self, low: fmpq, high: fmpq) -> States:
+        return States((self.family.start, self.family.end), (low, high), self.radius, self.family.label)
+
+    def _violation_interval(self, side: int) -> tuple[fmpq, fmpq]:
+        """In as few digits as keep the gap beside it within the tolerance."""
+        others = [*self.proved, *(line.crossing for other, line in self.lines.items() if other != side)]
+        neighbour = side * max((side * p for p in others), default=side * self.lines[side].crossing)
+        inner = self._violation_end(side, self.places)
+        if side * (inner - neighbour) > self.tol or (-side in self.lines and self._covered(self.lines[side].crossing)):
+            inner = self._violation_end(side, self.places + 1)
+        inner = min(max(inner, ZERO), ONE)
+        return (inner, ONE) if side == RIGHT else (ZERO, inner)
+
+    def theorems(self) -> list[Json]:
+        found = {}
+        for side, line in self.lines.items():
+            interval = self._violation_interval(side)
+            found[interval] = self.job.theorem(self._segment(*interval), line.strategy, None)
+        if self.proved:
+            low, high = min(self.proved), max(self.proved)
+            ends = [self.proved[low], self.proved[high]]
+            if low == high:
+                first, bound = {**ends[0].proof, "name": "start"}, ends[0].bound
+                ends = [Step(bound, first), Step(bound, {"rule": "relabel", "case": "start"})]
+            found[low, high] = self.job.theorem(self._segment(low, high), None, ends)
+        if not found:
+            ends = [
+                UpperSearch(self.job.goal(end, self.radius), self.settings).step()
+                for end in self._segment(ZERO, ONE).ends()
+            ]
+            found[ZERO, ONE] = self.job.theorem(self._segment(ZERO, ONE), None, ends)
+        return [found[interval] for interval in sorted(found)]

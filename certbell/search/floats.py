@@ -1,0 +1,98 @@
+"""Exact objects as numpy arrays, and arrays rounded back to exact objects."""
+
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+from numpy.typing import NDArray
+
+from ..checker.inequality import Inequality, axis
+from ..checker.matrix import Entries, Matrix
+from ..checker.state import State
+from ..encoding import Json
+
+Array = NDArray[Any]
+
+
+def adjoint(matrices: Array) -> Array:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def from_matrix(matrix: Matrix) -> Array:
+    real, imag = (np.array([float(entry) for entry in part.entries()]) for part in (matrix.real, matrix.imag))
+    return np.reshape(real + 1j * imag, matrix.shape)
+
+
+def triplets(entries: Entries) -> tuple[Array, Array, Array]:
+    rows, columns = np.array(list(entries), dtype=np.int64).reshape(-1, 2).T
+    return rows, columns, np.array([complex(float(real), float(imag)) for real, imag in entries.values()], complex)
+
+
+def from_entries(entries: Entries, size: int) -> Array:
+    rows, columns, values = triplets(entries)
+    matrix = np.zeros((size, size), complex)
+    matrix[rows, columns] = values
+    return matrix
+
+
+def weighted_kets(state: State) -> Array:
+    """Rows whose outer products add up to the kets' part of the state."""
+    kets = []
+    for weight, ket in state.kets:
+        # Scaled while exact: a stored ket may be far too long or short for a float.
+        largest = max(map(abs, [*ket.real.entries(), *ket.imag.entries()]))
+        if largest:
+            kets.append(float(weight * largest**2) ** 0.5 * from_matrix(ket.scaled(1 / largest))[0])
+    return np.array(kets, complex).reshape(-1, state.size)
+
+
+def density(state: State) -> Array:
+    kets = weighted_kets(state)
+    matrix: Array = from_entries(state.sparse, state.size) + kets.T @ kets.conj()
+    matrix[np.diag_indices(state.size)] += float(state.noise) / state.size
+    return matrix
+
+
+def coefficients(inequality: Inequality) -> Array:
+    positions = [{word: index for index, word in enumerate(axis(counts))} for counts in inequality.outcomes]
+    tensor = np.zeros([len(position) for position in positions])
+    for event, coefficient in inequality.terms.items():
+        tensor[tuple(position[word] for position, word in zip(positions, event, strict=True))] = float(coefficient)
+    return tensor
+
+
+def _integers(values: Array, bits: int) -> list[list[int]]:
+    return [[int(value) for value in row] for row in np.rint(np.ldexp(values, bits)).tolist()]
+
+
+def rounded(matrix: Array, bits: int) -> Matrix:
+    """The nearest matrix of multiples of 2^-bits."""
+    real, imag = (fmpq_mat(_integers(part, bits)) / 2**bits for part in (matrix.real, matrix.imag))
+    return Matrix(real, imag)
+
+
+def rounded_json(matrix: Array, bits: int) -> Json:
+    encoded: Json = {"denominator": str(2**bits)}
+    for key, part in (("real", matrix.real), ("imag", matrix.imag)):
+        table = _integers(part, bits)
+        if key == "real" or any(map(any, table)):
+            encoded[key] = [list(map(str, row)) for row in table]
+    return encoded
+
+
+def rounded_number(value: float, bits: int) -> fmpq:
+    return fmpq(round(value * 2**bits), 2**bits)
+
+
+def hermitian_part(matrices: Array) -> Array:
+    part: Array = (matrices + adjoint(matrices)) / 2
+    return part
+
+
+def factor_of(matrix: Array, bits: int) -> Array:
+    """F, upper trapezoidal and with few rows, whose F^dagger F is the PSD part of the matrix to about 2^-bits."""
+    values, vectors = np.linalg.eigh(matrix)
+    kept = values > 2.0**-bits
+    if not kept.any():
+        return np.zeros((1, len(matrix)))
+    return np.linalg.qr(adjoint(vectors[:, kept] * np.sqrt(values[kept])))[1]

@@ -1,0 +1,150 @@
+"""Stacks of polynomials as flat arrays, from which the SDPs are assembled.
+
+Variable k is coded as the k-th prime and a monomial as the product of its variables' codes, so
+multiplying monomials is multiplying integers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import isqrt, prod
+
+import numpy as np
+
+from ..checker.polynomial import Monomial, Polynomial
+from .floats import Array
+
+NEGLIGIBLE = 1e-15
+
+
+@cache
+def primes() -> list[int]:
+    sieve = np.ones(2**16, bool)
+    for n in range(2, 2**8):
+        sieve[n * n :: n] = False
+    found: list[int] = np.flatnonzero(sieve)[2:].tolist()
+    return found
+
+
+def code_of(monomial: Monomial) -> int:
+    return prod(primes()[variable] for variable in monomial)
+
+
+def monomial_of(code: int) -> list[int]:
+    variables, variable = [], 0
+    while code > 1:
+        if code % primes()[variable]:
+            variable += 1
+        else:
+            code //= primes()[variable]
+            variables.append(variable)
+    return variables
+
+
+@dataclass(frozen=True)
+class Forms:
+    """`count` polynomials: number rows[k] has the term values[k] * monomial(codes[k]).
+
+    A square matrix of polynomials is stacked row by row.
+    """
+
+    count: int
+    rows: Array
+    codes: Array
+    values: Array
+
+    @staticmethod
+    def of(polynomials: Sequence[Polynomial]) -> "Forms":
+        terms = [(row, *term) for row, polynomial in enumerate(polynomials) for term in polynomial.items()]
+        return Forms(
+            len(polynomials),
+            np.array([row for row, _, _ in terms], np.int64),
+            np.array([code_of(monomial) for _, monomial, _ in terms], np.int64),
+            np.array([complex(float(real), float(imag)) for _, _, (real, imag) in terms], complex),
+        )
+
+    @staticmethod
+    def monomials(codes: Array | Sequence[int]) -> "Forms":
+        return Forms(len(codes), np.arange(len(codes)), np.asarray(codes, np.int64), np.ones(len(codes), complex))
+
+    @staticmethod
+    def unit(size: int) -> "Forms":
+        return Forms(size**2, np.arange(size) * (size + 1), np.ones(size, np.int64), np.ones(size, complex))
+
+    @property
+    def size(self) -> int:
+        return isqrt(self.count)
+
+    def __add__(self, other: "Forms") -> "Forms":
+        pairs = ((self.rows, other.rows), (self.codes, other.codes), (self.values, other.values))
+        return Forms(self.count, *(np.concatenate(pair) for pair in pairs))
+
+    def scaled(self, factor: complex | Array) -> "Forms":
+        """By one number, or by an array with one for each term."""
+        return Forms(self.count, self.rows, self.codes, self.values * factor)
+
+    def moved(self, count: int, rows: Array) -> "Forms":
+        return Forms(count, rows, self.codes, self.values)
+
+    def where(self, kept: Array) -> "Forms":
+        return Forms(self.count, self.rows[kept], self.codes[kept], self.values[kept])
+
+    def collected(self) -> "Forms":
+        """With like terms added up and zeros dropped."""
+        order = np.lexsort((self.codes, self.rows))
+        rows, codes = self.rows[order], self.codes[order]
+        if not len(rows):
+            return self
+        firsts = np.flatnonzero(np.concatenate([[True], (rows[1:] != rows[:-1]) | (codes[1:] != codes[:-1])]))
+        values = np.add.reduceat(self.values[order], firsts)
+        floor = NEGLIGIBLE * np.abs(self.values).max()
+        values = np.where(abs(values.real) > floor, values.real, 0) + 1j * np.where(
+            abs(values.imag) > floor, values.imag, 0
+        )
+        return Forms(self.count, rows[firsts], codes[firsts], values).where(values != 0)
+
+    def real(self) -> "Forms":
+        return Forms(self.count, self.rows, self.codes, self.values.real + 0j).collected()
+
+    def times(self, other: "Forms") -> "Forms":
+        """Every product of one of these and one of the other's, with the other's index running fastest."""
+        return Forms(
+            self.count * other.count,
+            np.add.outer(self.rows * other.count, other.rows).ravel(),
+            np.multiply.outer(self.codes, other.codes).ravel(),
+            np.multiply.outer(self.values, other.values).ravel(),
+        )
+
+    def permuted(self, shape: Sequence[int], order: Sequence[int]) -> "Forms":
+        """Read the stack as a tensor of this shape and transpose it."""
+        indices = np.unravel_index(self.rows, shape)
+        rows = np.ravel_multi_index([indices[k] for k in order], [shape[k] for k in order])
+        return self.moved(self.count, np.asarray(rows))
+
+    def kron(self, other: "Forms") -> "Forms":
+        return self.times(other).permuted((self.size, self.size, other.size, other.size), (0, 2, 1, 3))
+
+    def transposed(self) -> "Forms":
+        return self.permuted((self.size, self.size), (1, 0))
+
+    def hermitian_part(self) -> "Forms":
+        mirrored = Forms(self.count, self.transposed().rows, self.codes, self.values.conj())
+        return (self + mirrored).scaled(0.5).collected()
+
+    def traced_with(self, matrix: Array) -> "Forms":
+        """The one real polynomial tr(matrix * this)."""
+        return self.scaled(matrix.T.ravel()[self.rows]).moved(1, np.zeros_like(self.rows)).real()
+
+
+def stacked(parts: Sequence[Forms]) -> Forms:
+    offsets = np.cumsum([0, *(part.count for part in parts)])
+    empty = np.zeros(0, np.int64)
+    return Forms(
+        int(offsets[-1]),
+        np.concatenate([empty, *(part.rows + offset for part, offset in zip(parts, offsets, strict=False))]),
+        np.concatenate([empty, *(part.codes for part in parts)]),
+        np.concatenate([empty + 0j, *(part.values for part in parts)]),
+    )
+
+
+ONE = Forms.monomials([1])

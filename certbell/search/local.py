@@ -1,0 +1,109 @@
+"""Looks for a local model of the whole state: a mixture of products, PPT, or an extension."""
+
+from math import prod
+
+import numpy as np
+from flint import fmpq
+
+from .. import encoding
+from ..checker.goal import Goal
+from ..checker.matrix import ONE, Entries, combine, digits, identity, kronecker, partial_trace, trace
+from ..checker.state import State
+from .conic import Program, Reduction, assembled
+from .floats import density, rounded
+from .forms import stacked
+from .local_part import extendible_parties, extension_shape, hermitian_unknown, lifted, ppt_is_local
+from .settings import Settings
+from .step import Step, checked
+
+MOST_ENTRIES = 10**5
+
+
+def _step(model: encoding.Json, goal: Goal) -> Step | None:
+    return checked({"rule": "local", "model": model}, goal)
+
+
+def has_few_entries(state: State) -> bool:
+    return sum(len(ket.entries()) ** 2 for _, ket in state.kets) <= MOST_ENTRIES
+
+
+def _as_product(entries: Entries, dims: tuple[int, ...]) -> list[Entries] | None:
+    """The factors of a PSD operator, if it is the product of its marginals."""
+    weight, factors, rebuilt = trace(entries), [], identity(1)
+    for party, dim in enumerate(dims):
+        factors.append(combine([(1 / weight if party else ONE, partial_trace(entries, dims, [party]))]))
+        if len(rebuilt) * len(factors[-1]) > len(entries):
+            return None
+        rebuilt = kronecker(rebuilt, factors[-1], dim)
+    return factors if rebuilt == entries else None
+
+
+def _products(state: State) -> list[list[Entries]] | None:
+    """The state as one product, or else part by part as it is stored, with a diagonal entry by entry."""
+    if whole := _as_product(state.entries, state.dims):
+        return [whole]
+    rest = State(state.dims, state.noise, sparse=state.sparse).entries
+    parts = [State(state.dims, kets=(ket,)).entries for ket in state.kets]
+    terms = []
+    if all(i == j for i, j in rest):
+        for (index, _), value in rest.items():
+            first, *others = digits(index, state.dims)
+            terms.append([{(first, first): value}, *({(k, k): (ONE, fmpq(0))} for k in others)])
+    else:
+        parts += [state.sparse, State(state.dims, state.noise).entries]
+    for part in filter(None, parts):
+        if (factors := _as_product(part, state.dims)) is None:
+            return None
+        terms.append(factors)
+    return terms
+
+
+def by_inspection(goal: Goal) -> Step | None:
+    state = goal.fixed_state()
+    if not has_few_entries(state):
+        return None
+    if terms := _products(state):
+        return _step({"kind": "products", "terms": [list(map(encoding.sparse, term)) for term in terms]}, goal)
+    return _step({"kind": "ppt"}, goal) if ppt_is_local(goal) else None
+
+
+def _with_exact_marginal(operator: Entries, goal: Goal, party: int) -> Entries:
+    """Add an operator all of whose two-party marginals are what the average marginal lacks."""
+    state, shape = goal.fixed_state(), extension_shape(goal, party)
+    copies, n = len(shape) - 1, len(shape)
+    wanted = partial_trace(state.entries, state.dims, [1 - party, party])
+    averaged = [(fmpq(-1, copies), partial_trace(operator, shape, [0, copy])) for copy in range(1, n)]
+    lack, rest, every = combine([(ONE, wanted), *averaged]), prod(shape[2:]), prod(shape[1:])
+    padded, own = kronecker(lack, identity(rest), rest), partial_trace(lack, shape[:2], [0])
+    parts = [(ONE, operator), (fmpq(1 - copies, every), kronecker(own, identity(every), every))]
+    for copy in range(1, n):
+        order = list(range(n))
+        order[1], order[copy] = copy, 1
+        parts.append((fmpq(1, rest), partial_trace(padded, shape, order)))
+    return combine(parts)
+
+
+def _extension(goal: Goal, party: int, settings: Settings) -> Step | None:
+    """Minimise tr(W state) over W whose lift is PSD with trace 1. The dual is an extension less t times 1."""
+    from .solvers import solve
+
+    state = goal.fixed_state()
+    unknown = hermitian_unknown(state.size)
+    matrix = lifted(unknown, goal, party)
+    program = Program(
+        unknown.traced_with(density(state)), matrix.traced_with(np.eye(matrix.size)), stacked([]), [matrix]
+    )
+    reduction = Reduction(program)
+    solution = solve(reduction.program, len(reduction.codes), settings)
+    if solution is None or solution.multipliers[0] <= 0:
+        return None
+    lowest = solution.multipliers[0]
+    operator = assembled(reduction.duals(solution)[0], matrix.size) + lowest * np.eye(matrix.size)
+    bits = min(50, int(np.log2(64 * matrix.size / lowest)))
+    exact = _with_exact_marginal(rounded(operator, bits).entries(), goal, party)
+    copies = len(extension_shape(goal, party)) - 1
+    return _step({"kind": "extension", "party": party, "copies": copies, "operator": encoding.sparse(exact)}, goal)
+
+
+def by_extension(goal: Goal, settings: Settings) -> Step | None:
+    return next(filter(None, (_extension(goal, party, settings) for party in extendible_parties(goal))), None)

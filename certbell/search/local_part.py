@@ -1,0 +1,92 @@
+"""The local part of an identity: an operator with a local model, chosen by the same SDP as the other terms."""
+
+import numpy as np
+
+from .. import encoding
+from ..checker.goal import Goal
+from .conic import Duals, assembled
+from .floats import Array, rounded
+from .forms import Forms
+from .model import Model
+from .relaxation import Cone
+
+LARGEST_EXTENSION = 130
+
+
+def ppt_is_local(goal: Goal) -> bool:
+    state = goal.fixed_state()
+    within_chsh = all(counts in ((), (2,), (2, 2)) for counts in goal.inequality.outcomes)
+    return len(state.dims) == 2 and (state.size <= 6 or within_chsh)
+
+
+def extension_shape(goal: Goal, party: int) -> list[int]:
+    """The other party's dimension, then this party's once for each of its settings."""
+    dims = goal.fixed_state().dims
+    return [dims[1 - party], *[dims[party]] * max(1, len(goal.inequality.outcomes[party]))]
+
+
+def extendible_parties(goal: Goal) -> list[int]:
+    if len(goal.fixed_state().dims) != 2:
+        return []
+    return [party for party in (0, 1) if np.prod(extension_shape(goal, party), dtype=float) <= LARGEST_EXTENSION]
+
+
+def lifted(matrix: Forms, goal: Goal, party: int) -> Forms:
+    """The average over the copies of `matrix` acting on the other party and one copy."""
+    dims, shape = goal.fixed_state().dims, extension_shape(goal, party)
+    if party == 0:
+        matrix = matrix.permuted(dims * 2, (1, 0, 3, 2))
+    padded, n = matrix.kron(Forms.unit(int(np.prod(shape[2:])))), len(shape)
+    total = padded
+    for copy in range(2, n):
+        order = list(range(n))
+        order[1], order[copy] = copy, 1
+        total += padded.permuted(shape * 2, order + [n + k for k in order])
+    return total.scaled(1 / (n - 1)).collected()
+
+
+def hermitian_unknown(size: int) -> Forms:
+    """A Hermitian matrix whose coordinates have the codes -1, -2, ..."""
+    i, j = np.divmod(np.arange(size**2), size)
+    return Forms(size**2, i * size + j, -1 - i * size - j, np.where(i <= j, 1, 1j)).hermitian_part()
+
+
+def _term(model: encoding.Json, operator: Array, views: list[Array], bits: int) -> list[encoding.Json]:
+    """Lifted by a multiple of the identity, so that every view of it stays PSD after rounding."""
+    deficit = max(0.0, *(-np.linalg.eigvalsh(view)[0] for view in views))
+    safe = operator + (deficit + 2 * len(operator) * 2.0**-bits) * np.eye(len(operator))
+    return [{"kind": "local-part", "model": {**model, "operator": encoding.sparse(rounded(safe, bits).entries())}}]
+
+
+def _headroom(model: Model) -> Forms:
+    """The local bound minus the Bell operator."""
+    bound = model.normalised(float(model.goal.inequality.local_bound))
+    return (Forms.unit(model.bell_operator.size).scaled(bound) + model.bell_operator.scaled(-1)).collected()
+
+
+def ppt_cones(model: Model) -> list[Cone]:
+    """The headroom is P + Q partially transposed, with P and Q PSD. The dual of P is the PPT operator."""
+    if not ppt_is_local(model.goal):
+        return []
+    headroom, shape = _headroom(model), model.dims * 2
+    unknown = hermitian_unknown(headroom.size)
+
+    def write(duals: Duals, bits: int) -> list[encoding.Json]:
+        operator = assembled(duals, headroom.size)
+        transposed = operator.reshape(shape).transpose(0, 3, 2, 1).reshape(operator.shape)
+        return _term({"kind": "ppt"}, operator, [operator, transposed], bits)
+
+    return [Cone(headroom + unknown.permuted(shape, (0, 3, 2, 1)).scaled(-1), write), Cone(unknown, lambda *_: [])]
+
+
+def extension_cones(model: Model) -> list[Cone]:
+    def cone(party: int) -> Cone:
+        matrix, copies = lifted(_headroom(model), model.goal, party), len(extension_shape(model.goal, party)) - 1
+
+        def write(duals: Duals, bits: int) -> list[encoding.Json]:
+            operator = assembled(duals, matrix.size)
+            return _term({"kind": "extension", "party": party, "copies": copies}, operator, [operator], bits)
+
+        return Cone(matrix, write)
+
+    return [cone(party) for party in extendible_parties(model.goal)]

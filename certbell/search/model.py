@@ -1,0 +1,105 @@
+"""A goal's Bell operator and constraints as polynomials, in the checker's own coordinates."""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from ..checker.coordinates import Coordinates
+from ..checker.goal import Effect, Goal
+from ..checker.inequality import axis
+from ..checker.polynomial import PolynomialMatrix
+from .floats import Array, coefficients, density
+from .forms import ONE, Forms, stacked
+
+
+def matrix_forms(matrix: PolynomialMatrix) -> Forms:
+    return Forms.of([entry for row in matrix for entry in row])
+
+
+def multiplier_matrix(multipliers: Array) -> Array:
+    """The Hermitian L whose tr(L M) weighs Re M above and on the diagonal, and Im M below it, by `multipliers`."""
+    upper = (np.triu(multipliers, 1) - 1j * np.tril(multipliers, -1).T) / 2
+    matrix: Array = upper + upper.conj().T + np.diag(np.diag(multipliers))
+    return matrix
+
+
+@dataclass(frozen=True)
+class Question:
+    """Find the largest t, up to `cap`, for which target - t * direction can be shown not to be negative."""
+
+    target: Forms
+    direction: Forms
+    cap: float | None = None
+
+
+class Model:
+    def __init__(self, goal: Goal) -> None:
+        self.goal, self.coordinates = goal, Coordinates(goal)
+        self.dims, self.outcomes = self.coordinates.dims, goal.inequality.outcomes
+        tensor = coefficients(goal.inequality)
+        # Solvers see coefficients near one and no constant: `tensor` is (expression - shift) / scale.
+        self.shift = float(goal.inequality.constant)
+        tensor.flat[0] = 0
+        self.scale = 2.0 ** np.round(np.log2(np.abs(tensor).max() or 1))
+        self.tensor = tensor / self.scale
+        self._effects: dict[Effect, Forms] = {}
+
+    def normalised(self, value: float) -> float:
+        return float((value - self.shift) / self.scale)
+
+    def original(self, value: float) -> float:
+        return float(value * self.scale + self.shift)
+
+    def effect(self, effect: Effect) -> Forms:
+        if effect not in self._effects:
+            self._effects[effect] = matrix_forms(self.coordinates.effect(effect))
+        return self._effects[effect]
+
+    def _axis(self, party: int) -> Forms:
+        effects = [self.effect((party, *word[0])) for word in axis(self.outcomes[party])[1:]]
+        return stacked([Forms.unit(self.dims[party]), *effects])
+
+    @cached_property
+    def variables(self) -> list[Array]:
+        """For each party, the code 1 and then the codes of its effects' coordinates."""
+        return [np.unique(self._axis(party).codes) for party in range(len(self.dims))]
+
+    @cached_property
+    def bell_operator(self) -> Forms:
+        n = len(self.dims)
+        products = reduce(Forms.times, map(self._axis, range(n)))
+        shape = [k for length, dim in zip(self.tensor.shape, self.dims, strict=True) for k in (length, dim, dim)]
+        products = products.permuted(shape, [3 * party + k for k in range(3) for party in range(n)])
+        count = int(np.prod(self.dims)) ** 2
+        terms, entries = np.divmod(products.rows, count)
+        weights = self.tensor.ravel()[terms]
+        return products.scaled(weights).moved(count, entries).where(weights != 0)
+
+    @cached_property
+    def value(self) -> Forms:
+        return self.bell_operator.traced_with(density(self.goal.fixed_state()))
+
+    def least_bound(self, floor: float | None = None) -> Question:
+        """Here t is minus the bound. A floor keeps the SDP bounded when the case is empty."""
+        return Question(self.value.scaled(-1), ONE, None if floor is None else -self.normalised(floor))
+
+    @cached_property
+    def defects(self) -> dict[Effect, Forms]:
+        """For each projector, the real components of E^2 - E, laid out as `multiplier_matrix` reads them."""
+        return {
+            (party, setting, outcome): self._defect((party, setting, outcome))
+            for party, counts in enumerate(self.outcomes)
+            for setting, count in enumerate(counts)
+            if self.goal.is_projective(party, setting)
+            for outcome in range(1 if count == 2 else count)
+        }
+
+    def _defect(self, effect: Effect) -> Forms:
+        matrix, d = self.effect(effect), self.dims[effect[0]]
+        products = matrix.times(matrix)
+        i, k, m, j = np.unravel_index(products.rows, (d, d, d, d))
+        defect = products.moved(d * d, i * d + j).where(k == m) + matrix.scaled(-1)
+        if d == 2 and effect[:2] in self.goal.ranks:
+            defect = defect.where(defect.rows == 0)  # a multiple of the identity
+        return defect.scaled(np.where(defect.rows // d > defect.rows % d, -1j, 1)).real()

@@ -1,0 +1,118 @@
+"""The no-signalling bound of an expression: a linear program, whose solution is then made exact."""
+
+from fractions import Fraction
+from functools import cache, reduce
+from itertools import product
+
+import highspy
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from ..checker.errors import Rejected
+from ..checker.goal import Goal
+from ..checker.inequality import Event, Inequality, Outcomes, axis
+from ..checker.matrix import ONE, ZERO
+from ..checker.words import Word, expand
+from ..decimals import exact
+from .floats import Array, coefficients
+from .step import Step, checked
+
+LARGEST = 2 * 10**7
+"""Entries of the linear program's table."""
+
+
+def _outcome_words(counts: tuple[int, ...]) -> list[Word]:
+    return [((setting, outcome),) for setting, count in enumerate(counts) for outcome in range(count)] or [()]
+
+
+@cache
+def _table(outcomes: Outcomes) -> tuple[list[Event], Array]:
+    """Every probability, and its Collins-Gisin coefficients as a row."""
+    factors = []
+    for counts in outcomes:
+        words, positions = _outcome_words(counts), axis(counts)
+        factor = np.zeros((len(words), len(positions)), np.int8)
+        for row, word in enumerate(words):
+            for sign, part in expand(word, counts):
+                factor[row, positions.index(part)] = sign
+        factors.append(factor)
+    return list(product(*map(_outcome_words, outcomes))), reduce(np.kron, factors)
+
+
+@cache
+def _solver() -> highspy.Highs:
+    solver = highspy.Highs()
+    for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
+        solver.setOptionValue(option, value)
+    return solver
+
+
+def _cheapest_weights(table: Array, wanted: Array) -> Array:
+    """Minimise the constant that the weighted rows add, while they cancel the other coefficients."""
+    rows, columns = np.nonzero(table[:, 1:])
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(table), len(wanted)
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = table[:, 0] * 1.0, np.zeros(len(table)), np.full(len(table), np.inf)
+    lp.row_lower_ = lp.row_upper_ = wanted
+    lp.a_matrix_.start_ = np.searchsorted(rows, np.arange(len(table) + 1))
+    lp.a_matrix_.index_, lp.a_matrix_.value_ = columns, table[rows, columns + 1] * 1.0
+    solver = _solver()
+    solver.passModel(lp)
+    solver.run()
+    return np.array(solver.getSolution().col_value)
+
+
+def _solved_exactly(table: Array, inequality: Inequality) -> list[fmpq]:
+    """Weights for these independent rows, from the equations themselves."""
+    events = list(product(*map(axis, inequality.outcomes)))[1:]
+    rows = [[*row, -inequality.terms.get(event, ZERO)] for row, event in zip(table.T[1:].tolist(), events, strict=True)]
+    reduced = fmpq_mat(rows).rref()[0]
+    return [reduced[k, len(table)] if k < len(rows) else ZERO for k in range(len(table))]
+
+
+def _step(goal: Goal, weighted: list[tuple[Event, fmpq]]) -> Step | None:
+    probabilities = [
+        {"event": [[list(letter) for letter in word] for word in event], "weight": str(weight)}
+        for event, weight in weighted
+        if weight
+    ]
+    return checked({"rule": "no-signalling", "probabilities": probabilities}, goal)
+
+
+def _term_by_term(inequality: Inequality) -> list[tuple[Event, fmpq]]:
+    """Cancel a negative term by its own probability, and complete a positive one to a constant."""
+    weighted = []
+    for event, coefficient in inequality.varying_terms().items():
+        if coefficient < 0:
+            weighted.append((event, -coefficient))
+            continue
+        for party, word in enumerate(event):
+            for setting, outcome in word:
+                others = (((setting, k),) for k in range(inequality.outcomes[party][setting]) if k != outcome)
+                blank: Event = ((),) * (len(event) - party - 1)
+                weighted += [((*event[:party], other, *blank), coefficient) for other in others]
+    return weighted
+
+
+def _by_linear_program(goal: Goal) -> Step | None:
+    inequality = goal.inequality
+    events, table = _table(inequality.outcomes)
+    scale = max(map(abs, inequality.varying_terms().values()), default=ONE)
+    weights = _cheapest_weights(table, -coefficients(inequality).ravel()[1:] / float(scale))
+    used = np.flatnonzero(weights > 1e-11)
+    chosen = [events[k] for k in used]
+    guesses = [exact(Fraction(weight).limit_denominator(1000)) * scale for weight in weights[used].tolist()]
+    return _step(goal, list(zip(chosen, guesses, strict=True))) or _step(
+        goal, list(zip(chosen, _solved_exactly(table[used], inequality), strict=True))
+    )
+
+
+def prove(goal: Goal) -> Step:
+    """Always gives a bound, if only a crude one."""
+    inequality = goal.inequality
+    size = np.prod([max(1, sum(counts)) * len(axis(counts)) for counts in inequality.outcomes], dtype=float)
+    step = _by_linear_program(goal) if inequality.varying_terms() and size <= LARGEST else None
+    step = step or _step(goal, _term_by_term(inequality))
+    if step is None:
+        raise Rejected("the expression is too large for the checker's limits")
+    return step

@@ -1,0 +1,135 @@
+"""The see-saw again, on one start in mpmath, to carry a witness past double precision."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import mpmath
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from ..checker.inequality import Inequality, axis
+from ..checker.matrix import Matrix
+from ..checker.state import State
+from .job import Job
+from .seesaw import Batch, first_indices
+from .witness import Strategy, exact_povm, exact_projectors, pure_state
+
+Precise = Any
+"""An mpmath matrix or number."""
+MAX_SWEEPS = 2000
+LARGEST = 256
+"""The largest total dimension for which arithmetic in Python objects is bearable."""
+
+
+def _number(value: fmpq) -> Precise:
+    return mpmath.mpf(int(value.p)) / int(value.q)
+
+
+def _exact(matrix: Precise, bits: int) -> Matrix:
+    def part(pick: Any) -> fmpq_mat:
+        return fmpq_mat([[fmpq(int(mpmath.nint(pick(x) * 2**bits)), 2**bits) for x in row] for row in matrix.tolist()])
+
+    return Matrix(part(mpmath.re), part(mpmath.im))
+
+
+def _spectrum(matrix: Precise) -> tuple[Precise, Precise]:
+    values, vectors = mpmath.eighe((matrix + matrix.H) / 2)
+    return values, vectors
+
+
+def _function_of(matrix: Precise, function: Any) -> Precise:
+    values, vectors = _spectrum(matrix)
+    return vectors * mpmath.diag([function(value) for value in values]) * vectors.H
+
+
+class _Refinement:
+    def __init__(self, inequality: Inequality, state: State | None, start: Batch) -> None:
+        self.outcomes, self.varies = inequality.outcomes, state is None
+        self.dims = tuple(stack.shape[-1] for stack in start.operators)
+        self.operators = [[mpmath.matrix(matrix.tolist()) for matrix in stack[0]] for stack in start.operators]
+        self.roots = {key: [mpmath.matrix(root.tolist()) for root in roots[0]] for key, roots in start.roots.items()}
+        axes = [axis(counts) for counts in self.outcomes]
+        self.terms = [
+            (_number(coefficient), [words.index(word) for words, word in zip(axes, event, strict=True)])
+            for event, coefficient in inequality.terms.items()
+        ]
+        entries = state.entries.items() if state else ()
+        self.entries = [self._entry(i, j, mpmath.mpc(*map(_number, value))) for (i, j), value in entries]
+        self.ket: Precise = None
+
+    def _entry(self, row: int, column: int, value: Precise) -> tuple[list[int], list[int], Precise]:
+        rows, columns = np.transpose(np.unravel_index([row, column], self.dims)).tolist()
+        return rows, columns, value
+
+    def _choose_state(self) -> None:
+        tables = [[np.array(matrix.tolist()) for matrix in stack] for stack in self.operators]
+        bell = sum(reduce(np.kron, [tables[p][k] for p, k in enumerate(at)]) * c for c, at in self.terms)
+        self.ket = _spectrum(mpmath.matrix(np.asarray(bell).tolist()))[1][:, len(np.asarray(bell)) - 1]
+        span = range(len(self.ket))
+        self.entries = [self._entry(i, j, self.ket[i] * mpmath.conj(self.ket[j])) for i in span for j in span]
+
+    def _gains(self, party: int) -> list[Precise]:
+        gains = [mpmath.zeros(self.dims[party]) for _ in self.operators[party]]
+        for coefficient, at in self.terms:
+            for rows, columns, value in self.entries:
+                others = (self.operators[p][k][columns[p], rows[p]] for p, k in enumerate(at) if p != party)
+                gains[at[party]][rows[party], columns[party]] += coefficient * value * mpmath.fprod(others)
+        return gains
+
+    def _improve_povm(self, key: tuple[int, int], gains: Sequence[Precise]) -> list[Precise]:
+        gains = [*gains, 0 * gains[0]]
+        mean = sum(gains[1:], gains[0]) / len(gains)
+        depth = max(mpmath.mnorm(gain - mean, "f") for gain in gains) or 1
+        roots = [root + (gain - mean) * root / depth for gain, root in zip(gains, self.roots[key], strict=True)]
+        total = sum((root * root.H for root in roots), 0 * mean)
+        normaliser = _function_of(total, lambda value: 1 / mpmath.sqrt(value))
+        self.roots[key] = [normaliser * root for root in roots]
+        return [root * root.H for root in self.roots[key][:-1]]
+
+    def sweep(self) -> Precise:
+        if self.varies:
+            self._choose_state()
+        for party, counts in enumerate(self.outcomes):
+            gains, stack = self._gains(party), self.operators[party]
+            for setting, first in enumerate(first_indices(counts)):
+                span = slice(first, first + counts[setting] - 1)
+                if counts[setting] == 2:
+                    stack[first] = _function_of(gains[first], lambda value: int(value > 0))
+                else:
+                    stack[span] = self._improve_povm((party, setting), gains[span])
+        products = [gain * operator for gain, operator in zip(gains, stack, strict=True)]
+        return mpmath.re(sum(product[i, i] for product in products for i in range(product.rows)))
+
+    def _measurement(self, effects: Sequence[Precise], projective: bool, bits: int) -> list[Matrix]:
+        if not projective or len(effects) == 1:
+            return exact_povm([_exact((effect + effect.H) / 2, bits) for effect in effects], bits)
+        last = len(effects)
+        labels, basis = _spectrum(sum(((k - last) * effect for k, effect in enumerate(effects)), 0 * effects[0]))
+        ranks = [sum(mpmath.nint(label) + last == k for label in labels) for k in range(last + 1)]
+        return exact_projectors(_exact(basis, bits), ranks)
+
+    def strategy(self, projective: bool, bits: int) -> Strategy:
+        measurements = [
+            [
+                self._measurement(stack[first : first + count - 1], projective, bits)
+                for first, count in zip(first_indices(counts), counts, strict=True)
+            ]
+            for stack, counts in zip(self.operators, self.outcomes, strict=True)
+        ]
+        return Strategy(measurements, pure_state(_exact(self.ket.T, bits), self.dims) if self.varies else None)
+
+
+def refined(job: Job, state: State | None, start: Batch) -> Strategy:
+    """Sweep until the value stops moving in the digits asked for, or time or patience runs out."""
+    settings = job.settings
+    digits = (settings.digits or 0) + 6
+    with mpmath.workdps(digits + 10):
+        refinement = _Refinement(job.inequality, state, start)
+        value = refinement.sweep()
+        for sweep in range(MAX_SWEEPS):
+            before, value = value, refinement.sweep()
+            if abs(value - before) < mpmath.mpf(10) ** -digits or settings.seconds_left <= 0:
+                break
+            settings.progress(f"refining the witness: sweep {sweep + 1}")
+        return refinement.strategy(job.projective, (10**digits).bit_length() + 8)

@@ -1,0 +1,39 @@
+"""What a search may use, and how long it may take."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..parallel import Workers
+
+
+class OutOfTime(Exception):
+    """The time limit has passed. Whoever holds a partial result catches this and keeps it."""
+
+
+def _quiet(_message: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "auto"
+    level: str | None = None
+    solver: str | None = None
+    seed: int = 0
+    digits: int | None = None
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    workers: Workers = field(default_factory=Workers)
+    progress: Callable[[str], None] = _quiet
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def checkpoint(self, activity: str | None = None) -> None:
+        if self.seconds_left <= 0:
+            raise OutOfTime
+        if activity:
+            self.progress(activity)

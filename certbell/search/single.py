@@ -1,0 +1,139 @@
+"""The strategies behind `prove` and `bound`. Stopped at any point, they still have a theorem to give."""
+
+from dataclasses import replace
+from math import prod
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from ..checker.claim import States
+from ..checker.matrix import ZERO
+from ..decimals import exact
+from ..encoding import Json
+from ..problem import GivenState
+from .job import Job
+from .lower import QUICK, THOROUGH, LowerSearch
+from .witness import Strategy, deterministic, product_state
+
+if TYPE_CHECKING:
+    from .upper import UpperSearch
+
+CLOSE_ENOUGH = fmpq(2, 10**8)
+"""A gap, relative to the largest coefficient, that floating-point solvers cannot narrow."""
+MOST_CASES_EXPLORED = 24
+
+
+class Single:
+    """One state with a radius, or any state. `dims` are the dimensions in which to look for one."""
+
+    def __init__(self, job: Job, given: GivenState, radius: fmpq, dims: tuple[int, ...]) -> None:
+        self.job, self.given, self.dims = job, given, dims
+        self.states = States((given.state,) if given.state else (), None, radius, given.label)
+        self.lower = LowerSearch(job.inequality, given.state or dims, job.projective, job.settings)
+        self._upper: UpperSearch | None = None
+        self._refined: Strategy | None = None
+        self.margin = radius * job.inequality.sensitivity
+
+    @property
+    def upper(self) -> "UpperSearch":
+        if self._upper is None:
+            from .upper import UpperSearch  # a violation needs no solver, and importing them is slow
+
+            self._upper = UpperSearch(self.job.goal(self.given.state, self.states.radius), self.job.settings)
+        return self._upper
+
+    def _closed(self) -> bool:
+        return self._upper is not None and self._upper.bound <= self.job.local_bound
+
+    def _look_harder(self, target: fmpq) -> None:
+        self.lower.explore_ranks([case.root_ranks for case in self.upper.open_cases(target)[:MOST_CASES_EXPLORED]])
+        self.lower.explore(THOROUGH)
+
+    def _violation_found(self) -> bool:
+        """On the stored state. Whether it survives the radius is for `verdict_theorem` to see."""
+        if self.lower.violates():
+            self.lower.polish()
+        return self.lower.violates()
+
+    def prove(self) -> None:
+        beta = self.job.local_bound
+        self.lower.explore(QUICK)
+        if self._violation_found() and self.lower.value > float(beta + self.margin):
+            return
+        self.upper.whole(beta)
+        self.upper.cheap(beta)
+        self._through_family(beta)
+        if self._closed():
+            return
+        self._look_harder(beta)
+        self.lower.polish(release=False)
+        if not self._violation_found():
+            self.upper.dear(beta, settle_for_less=False)
+
+    def _through_family(self, target: fmpq) -> None:
+        if self.given.member_of and self.job.settings.method == "auto" and not self.states.radius:
+            self.upper.through_family(*self.given.member_of, target)
+
+    def _target(self) -> fmpq:
+        """The upper bound at which the search may stop."""
+        if not self.lower.violates():
+            return self.job.local_bound
+        return exact(self.lower.value) + self.margin + CLOSE_ENOUGH * self.job.scale
+
+    def bound(self, side: str) -> None:
+        settings = self.job.settings
+        one_attempt = settings.method in ("lagrange", "fixed-trace", "semianalytic", "horodecki", "local")
+        if side != "upper" or not (one_attempt or (settings.method == "npa" and settings.level)):
+            self.lower.explore(THOROUGH)
+            self.lower.polish()
+        if side != "lower":
+            self.upper.whole(self._target())
+            self.upper.cheap(self._target())
+            if self.lower.best and self.upper.bound > self._target():
+                self._look_harder(self._target())
+                self.lower.polish()
+                if not self.lower.violates():
+                    self._through_family(self._target())
+                self.upper.dear(self._target(), True, self._for_a_bound)
+        if side != "upper" and settings.digits and self.lower.best and self.lower.violates():
+            from . import refine
+
+            if prod(self.dims) <= refine.LARGEST:
+                self._refined = refine.refined(self.job, self.given.state, self.lower.best)
+
+    def _for_a_bound(self, rung: str) -> str:
+        """Branching cannot close a gap completely, so it gets few boxes when the aim is a value."""
+        return "brief branch" if rung == "branch" and self.lower.violates() else rung
+
+    def _strategy(self) -> Strategy:
+        found = [self._refined] if self._refined else []
+        if self.lower.violates():
+            found.append(self.lower.strategy())
+        if not found or self.lower.value < float(self.job.local_bound + CLOSE_ENOUGH * self.job.scale):
+            own = None if self.given.state else product_state(self.dims)
+            found.append(Strategy(deterministic(self.job.inequality, self.dims), own))
+        return found[0] if len(found) == 1 else max(found, key=lambda one: self.job.least_value(one, self.states))
+
+    def bound_theorem(self, side: str) -> Json:
+        strategy = None if side == "upper" else self._strategy()
+        return self.job.theorem(self.states, strategy, None if side == "lower" else [self.upper.step()])
+
+    def verdict_theorem(self) -> Json | None:
+        """Only the side that decides, or None if neither does."""
+        if self._closed():
+            return self.job.theorem(self.states, None, [self.upper.step()])
+        return self._violation(self.states)
+
+    def _violation(self, states: States) -> Json | None:
+        if self.lower.violates() and self.job.least_value(strategy := self._strategy(), states) > self.job.local_bound:
+            return self.job.theorem(states, strategy, None)
+        return None
+
+    def stored_state_theorem(self) -> Json | None:
+        """A verdict without the radius, from what is quick to find."""
+        bare = Single(self.job, self.given, ZERO, self.dims)
+        if theorem := self._violation(replace(self.states, radius=ZERO)):
+            return theorem
+        bare.upper.whole(self.job.local_bound)
+        bare.upper.cheap(self.job.local_bound)
+        return bare.verdict_theorem()

@@ -1,0 +1,60 @@
+"""Sums of squares of polynomials in the coordinates: Liang and Doherty's higher orders."""
+
+from functools import reduce
+from itertools import combinations_with_replacement
+from math import comb, prod
+
+import numpy as np
+
+from ..checker.goal import Effect
+from ..encoding import Json
+from .conic import Duals
+from .floats import Array, factor_of, rounded_json
+from .forms import Forms, monomial_of
+from .model import Model
+from .relaxation import Cone
+
+PRODUCT = 0
+"""In place of a degree: the monomials of degree at most one in each party."""
+
+
+def basis_size(model: Model, degree: int) -> int:
+    sizes = [len(codes) for codes in model.variables]
+    return prod(sizes) if degree == PRODUCT else comb(sum(sizes) - len(sizes) + degree, degree)
+
+
+def basis(model: Model, degree: int) -> Array:
+    if degree == PRODUCT:
+        return np.unique(reduce(np.multiply.outer, model.variables))
+    variables = np.unique(np.concatenate(model.variables)).tolist()
+    codes = np.unique([prod(chosen) for chosen in combinations_with_replacement(variables, degree)])
+    for (party, setting, _), defect in model.defects.items():
+        if model.dims[party] == 2 and (party, setting) in model.goal.ranks and len(defect.codes):
+            # The constraint expresses this square by the others. Left in, it makes the moment matrix singular.
+            codes = codes[codes % defect.codes.max() != 0]
+    return codes
+
+
+def cone(codes: Array) -> Cone:
+    def write(duals: Duals, bits: int) -> list[Json]:
+        return [
+            {
+                "kind": "squares",
+                "basis": [monomial_of(code) for code in codes[indices].tolist()],
+                "factor": rounded_json(factor_of(dual, bits), bits),
+            }
+            for indices, dual in duals
+        ]
+
+    return Cone(Forms.monomials(np.multiply.outer(codes, codes).ravel()), write)
+
+
+def constraints(model: Model, codes: Array) -> list[tuple[Effect, Array]]:
+    """Each projector with the monomials whose products with its defect stay within the moment matrix."""
+    moments, found = np.unique(np.multiply.outer(codes, codes)), []
+    for effect, defect in model.defects.items():
+        if len(defect.codes):
+            small = moments[moments <= moments[-1] // defect.codes.max()]
+            inside = np.isin(np.multiply.outer(small, np.unique(defect.codes)), moments).all(1)
+            found.append((effect, small[inside]))
+    return found

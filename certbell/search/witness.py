@@ -1,0 +1,107 @@
+"""From floating-point measurements to exactly valid ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from .. import encoding
+from ..checker.goal import Goal
+from ..checker.inequality import Inequality
+from ..checker.matrix import ONE, ZERO, Matrix, identity
+from ..checker.psd import is_psd
+from ..checker.rules.split import with_ranks
+from ..checker.rules.witness import Measurements, value
+from ..checker.state import State
+from .floats import Array, hermitian_part, rounded
+
+BITS = 50
+FRAME_BITS = 30
+"""Enough for a basis or a ket: near an optimum, the value moves by the square of their error."""
+
+
+@dataclass(frozen=True)
+class Strategy:
+    measurements: Measurements
+    state: State | None = None
+    """For a claim about any state."""
+
+    def value(self, inequality: Inequality, state: State | None) -> fmpq:
+        chosen = state or self.state
+        if chosen is None:
+            raise ValueError("a strategy without a state has no value")
+        return value(inequality, chosen, self.measurements)
+
+    def proof(self) -> encoding.Json:
+        effects = [[[encoding.matrix(effect) for effect in povm] for povm in party] for party in self.measurements]
+        own = {"dims": list(self.state.dims), "state": encoding.state(self.state)} if self.state else {}
+        return {"rule": "witness", **own, "measurements": effects}
+
+
+def unit(dim: int) -> Matrix:
+    return Matrix.from_entries(identity(dim), dim, dim)
+
+
+def pure_state(ket: Matrix, dims: tuple[int, ...]) -> State:
+    return State(dims, kets=((1 / (ket @ ket.adjoint()).real[0, 0], ket),))
+
+
+def product_state(dims: tuple[int, ...]) -> State:
+    return State(dims, sparse=identity(1))
+
+
+def deterministic(inequality: Inequality, dims: Sequence[int]) -> Measurements:
+    """Constant answers that reach the local bound on every state."""
+    goal, measurements = Goal(inequality, None, ZERO, True), []
+    for party, counts in enumerate(inequality.outcomes):
+        povms = []
+        for count in counts:
+            choices = [tuple(int(outcome == answer) for outcome in range(count)) for answer in range(count)]
+            # Each answered setting is removed, so the next one is always setting 0.
+            options = ((with_ranks(goal, party, 0, ranks), ranks) for ranks in choices)
+            goal, ranks = next(pair for pair in options if pair[0].inequality.local_bound == inequality.local_bound)
+            povms.append([unit(dims[party]).scaled(fmpq(rank)) for rank in ranks])
+        measurements.append(povms)
+    return measurements
+
+
+def exact_povm(nearly: Sequence[Matrix], bits: int) -> list[Matrix]:
+    """Complete all effects but the last, given to 2^-bits, and mix in just enough noise to make each PSD."""
+    dim, count = nearly[0].shape[0], len(nearly) + 1
+    effects = [*nearly, sum((effect.scaled(-ONE) for effect in nearly), unit(dim))]
+    noise = fmpq(1 << (count * dim).bit_length(), 2**bits)
+    while not all(is_psd(effect.entries()) for effect in effects):
+        effects = [effect.scaled(1 - count * noise) + unit(dim).scaled(noise) for effect in effects]
+        noise = min(16 * noise, fmpq(1, count))
+    return effects
+
+
+def exact_projectors(basis: Matrix, ranks: Sequence[int]) -> list[Matrix]:
+    """Projectors on successive groups of a basis's columns, made exactly orthogonal as by Gram and Schmidt."""
+    dim = basis.shape[0]
+    real, imag = basis.real.transpose().tolist(), basis.imag.transpose().tolist()
+    # Over the reals, a complex column v spans the two vectors (Re v, Im v) and (-Im v, Re v).
+    pairs = [([*re, *im], [*(-x for x in im), *re]) for re, im in zip(real, imag, strict=True)]
+    nested = [unit(dim).scaled(ZERO)]
+    for used in np.cumsum(ranks).tolist():
+        if used == 0:
+            nested.append(nested[0])
+            continue
+        span = fmpq_mat([row for pair in pairs[:used] for row in pair])
+        table = (span.transpose() * (span * span.transpose()).solve(span)).tolist()
+        nested.append(Matrix(*(fmpq_mat([row[:dim] for row in half]) for half in (table[:dim], table[dim:]))))
+    return [nested[k + 1] + nested[k].scaled(-ONE) for k in range(len(ranks))]
+
+
+def _rounded_measurement(effects: Array, projective: bool) -> list[Matrix]:
+    count = len(effects)
+    if projective and count > 2:
+        labels, basis = np.linalg.eigh(np.tensordot(np.arange(count), effects, 1))
+        ranks = np.bincount(np.rint(labels).clip(0, count - 1).astype(int), minlength=count)
+        return exact_projectors(rounded(basis, FRAME_BITS), ranks.tolist())
+    return exact_povm([rounded(effect, BITS) for effect in hermitian_part(effects[:-1])], BITS)
+
+
+def rounded_measurements(effects: Sequence[Sequence[Array]], projective: bool) -> Measurements:
+    return [[_rounded_measurement(povm, projective) for povm in party] for party in effects]

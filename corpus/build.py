@@ -4,7 +4,7 @@ Every bound is exactly the one that its proof gives, so a checker must refuse an
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -84,7 +84,7 @@ def constant_observable(party: int, setting: int, sign: int) -> Json:
     return step("no-signalling", probabilities=probabilities)
 
 
-def gram(vector: list[complex], divisor: int) -> Json:
+def gram(vector: Sequence[complex], divisor: int) -> Json:
     """(10 / divisor)^2 times the value of 10 - ROTATED on a ket, given as a vector of squared length 2."""
     places = list(product(range(3), range(2), range(3), range(2)))
     rows = [
@@ -105,7 +105,7 @@ def example() -> list[Json]:
 @case(2, "no-violation", "violation")
 def segments() -> list[Json]:
     """CHSH along a family. K = 4, so the radius 1/100 costs 1/25 on each side."""
-    low, high = (segment(QUBITS, NOISE, noisy_ket(PHI), *ends, "1/100") for ends in ((0, "13/20"), ("3/4", 1)))
+    low, high = (segment(QUBITS, NOISE, noisy_ket(PHI), p, q, "1/100") for p, q in ((0, "13/20"), ("3/4", 1)))
     trees = step("horodecki", bound="0"), step("horodecki", bound="46/25")
     return [theorem(low, CHSH, upper=(2, *trees)), theorem(high, CHSH, lower=("103/50", CHSH_WITNESS))]
 

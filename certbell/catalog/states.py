@@ -1,0 +1,157 @@
+"""The named states, each from its formula."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import combinations, product
+
+from flint import fmpq
+
+from ..checker.matrix import ONE, ZERO, Entries, Matrix
+from ..checker.state import State
+from ..formats.number import Number, pi
+from ..formats.rounding import enclosed_ket, enclosed_matrix, pure_state
+from ..problem import GivenFamily, GivenState
+from .spec import Angle, Parameter, angle, integer, rational
+
+
+@dataclass(frozen=True)
+class NamedState:
+    """`build` takes the parameters by name. If the state is affine in p, it takes the others and gives the family."""
+
+    example: str
+    description: str
+    parameters: Mapping[str, Parameter]
+    dims: Callable[..., tuple[int, ...]]
+    build: Callable[..., GivenState | GivenFamily]
+    affine: bool = False
+
+
+def white_noise(dims: tuple[int, ...]) -> State:
+    return State(dims, noise=ONE)
+
+
+def _superposition(dims: tuple[int, ...], amplitudes: Mapping[int, int]) -> State:
+    entries = {(0, index): (fmpq(amplitude), ZERO) for index, amplitude in amplitudes.items()}
+    return pure_state(Matrix.from_entries(entries, 1, State(dims).size), dims)
+
+
+def _two_qutrits(parts: list[tuple[fmpq, dict[str, Number]]]) -> GivenState:
+    """The sum of weight * |ket><ket|, for real kets whose amplitudes are listed by basis state."""
+    numbers: dict[tuple[int, int], Number] = {}
+    for weight, ket in parts:
+        for (left, x), (right, y) in product(ket.items(), repeat=2):
+            at = int(left, 3), int(right, 3)
+            numbers[at] = numbers.get(at, Number(ZERO)) + Number(weight) * x * y
+    given = enclosed_matrix(numbers, (3, 3))
+    if given is None:
+        raise ArithmeticError("the formula of a named state does not give a state")
+    return given
+
+
+def collins_gisin() -> GivenFamily:
+    return GivenFamily(_superposition((2, 2), {0b01: 1}), _superposition((2, 2), {0b00: 2, 0b11: 1}))
+
+
+def isotropic(d: int) -> GivenFamily:
+    return GivenFamily(white_noise((d, d)), _superposition((d, d), {k * d + k: 1 for k in range(d)}))
+
+
+def werner(d: int) -> GivenFamily:
+    if d == 2:
+        return GivenFamily(white_noise((2, 2)), _superposition((2, 2), {0b01: 1, 0b10: -1}))
+    weight = fmpq(1, d * (d - 1))
+    entries: Entries = {}
+    for a, b in combinations(range(d), 2):
+        i, j = a * d + b, b * d + a
+        entries[i, i] = entries[j, j] = weight, ZERO
+        entries[i, j] = entries[j, i] = -weight, ZERO
+    return GivenFamily(white_noise((d, d)), State((d, d), sparse=entries))
+
+
+def horodecki(p: fmpq) -> GivenState:
+    one, weight = Number(ONE), 1 / (8 * p + 1)
+    parts = [(p * weight, {basis: one}) for basis in ("01", "02", "10", "12", "21")]
+    parts.append((p * weight, {"00": one, "11": one, "22": one}))
+    parts.append((weight, {"20": Number((1 + p) / 2).sqrt(), "22": Number((1 - p) / 2).sqrt()}))
+    return _two_qutrits(parts)
+
+
+def vertesi_brunner() -> GivenState:
+    one, small, large = Number(ONE), Number(fmpq(1, 60)), Number(fmpq(3, 10))
+    a = Number(fmpq(131, 2)).sqrt() / Number(fmpq(12))
+    return _two_qutrits(
+        [
+            (fmpq(3257, 6884) / 2, {"00": one, "11": one}),
+            (fmpq(450, 1721), {"01": a, "10": a, "02": small, "21": -large}),
+            (fmpq(450, 1721), {"00": a, "11": -a, "12": small, "20": large}),
+            (fmpq(27, 6884) / 3, {"01": -one, "10": one, "22": one}),
+        ]
+    )
+
+
+def singlet() -> GivenState:
+    return GivenState(werner(2).end)
+
+
+def pure(theta: Angle) -> GivenState:
+    eighths = 4 * theta.amount
+    if not eighths or (theta.of_pi and eighths.q == 1):
+        # By Niven's theorem no other angle that can be written here gives a rational state.
+        cos, sin = [(1, 0), (1, 1), (0, 1), (1, -1)][int(eighths) % 4]
+        return GivenState(_superposition((2, 2), {0b00: cos, 0b11: sin}))
+    radians = Number(theta.amount) * pi() if theta.of_pi else Number(theta.amount)
+    return enclosed_ket([radians.cos(), Number(ZERO), Number(ZERO), radians.sin()], (2, 2))
+
+
+def ghz(n: int) -> GivenState:
+    return GivenState(_superposition((2,) * n, {0: 1, 2**n - 1: 1}))
+
+
+def w(n: int) -> GivenState:
+    return GivenState(_superposition((2,) * n, {2**k: 1 for k in range(n)}))
+
+
+_P, _D, _N = {"p": rational(0, 1)}, {"d": integer(2, 128)}, {"n": integer(2, 14)}
+
+STATES = {
+    "collins-gisin": NamedState(
+        "collins-gisin:p=0.85",
+        "(2|00> + |11>)/sqrt(5) with weight p, else |01>",
+        _P,
+        lambda **_: (2, 2),
+        collins_gisin,
+        affine=True,
+    ),
+    "isotropic": NamedState(
+        "isotropic:d=3,p=3/4",
+        "the maximally entangled state of two qudits with weight p, else white noise",
+        _D | _P,
+        lambda d, **_: (d, d),
+        isotropic,
+        affine=True,
+    ),
+    "werner": NamedState(
+        "werner:d=2,p=0.7",
+        "the normalised antisymmetric projector with weight p, else white noise",
+        _D | _P,
+        lambda d, **_: (d, d),
+        werner,
+        affine=True,
+    ),
+    "horodecki": NamedState(
+        "horodecki:p=0.6", "P. Horodecki's bound entangled state of two qutrits", _P, lambda **_: (3, 3), horodecki
+    ),
+    "singlet": NamedState("singlet", "(|01> - |10>)/sqrt(2)", {}, lambda: (2, 2), singlet),
+    "pure": NamedState(
+        "pure:theta=pi/8", "cos(theta)|00> + sin(theta)|11>", {"theta": angle}, lambda **_: (2, 2), pure
+    ),
+    "ghz": NamedState("ghz:n=3", "(|0...0> + |1...1>)/sqrt(2) on n qubits", _N, lambda n: (2,) * n, ghz),
+    "w": NamedState("w:n=3", "one excitation shared evenly by n qubits", _N, lambda n: (2,) * n, w),
+    "vertesi-brunner": NamedState(
+        "vertesi-brunner",
+        "the PPT state of two qutrits that violates a Bell inequality",
+        {},
+        lambda: (3, 3),
+        vertesi_brunner,
+    ),
+}

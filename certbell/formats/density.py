@@ -1,0 +1,151 @@
+"""A square matrix becomes an exact state: itself if it is one, else one next to it at a proved distance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import ceil, log2
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from ..checker.matrix import Entries, Gaussian, Matrix
+from ..checker.state import State
+from ..errors import InputError
+from ..problem import GivenState
+from . import limits
+from .floats import (
+    ARITHMETIC_ERROR,
+    EPSILON,
+    Approximation,
+    approximate,
+    fraction_error,
+    norm_above,
+    simple_fractions,
+)
+from .number import Number, from_float
+from .rounding import enclosed_matrix, exact_state, matrix_distance, root_above, shifted_state, short_above
+from .spectral import low_rank_state, spectral_state
+from .table import Array
+
+BITS = 60
+Dims = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Defect:
+    """One way to miss being a state. It takes last-place errors in `entries` entries to make one unit of it."""
+
+    amount: float
+    entries: float
+    description: str
+
+
+def matrix_state(array: Array, dims: Dims, repair: bool) -> GivenState:
+    size = len(array)
+    if size > limits.MATRIX_SIZE:
+        raise InputError(f"the matrix has {size} rows; the limit is {limits.MATRIX_SIZE}")
+    given = approximate(array)
+    eigenvalues = np.linalg.eigvalsh((given.values + given.values.conj().T) / 2)
+    defects = _defects(given.values, float(eigenvalues[0]))
+    serious = [defect for defect in defects if not given.forgives(defect.amount, defect.entries)]
+    if serious:
+        causes = "; ".join(defect.description for defect in serious)
+        if not repair:
+            raise InputError(f"not a state: {causes}. --repair takes the nearest state")
+        return _repaired(given, dims, causes)
+
+    visible = [defect for defect in defects if defect.amount > size * max(given.noise, ARITHMETIC_ERROR)]
+    if not visible and array.dtype.kind == "O" and (typed := _as_typed(array, eigenvalues, dims)):
+        return typed
+    if not visible and (simple := _as_fractions(given, eigenvalues, dims)):
+        return simple
+    state, distance = _rounded(given.values, float(eigenvalues[0]), dims, np.finfo(given.binary or float).eps)
+    distance = short_above(distance + root_above(fmpq(size)) * (given.error + given.hidden))
+    if not given.is_printed:
+        return GivenState(state, distance)
+    causes = "; ".join(defect.description for defect in visible) or "it is not exactly a state"
+    notice = (
+        f"repaired a matrix that is rounded to {given.unit:.0e} ({causes}); "
+        f"the radius {float(distance):.2g} covers the change and every matrix that prints the same"
+    )
+    return GivenState(state, distance, notices=(notice,))
+
+
+def _defects(values: Array, least: float) -> list[Defect]:
+    skew = np.abs(values - values.conj().T)
+    i, j = (int(k) + 1 for k in np.unravel_index(skew.argmax(), skew.shape))
+    gap, trace = float(skew.max()), float(values.trace().real)
+    where = f"row {i}, column {j} differs by {gap:.3g} from the conjugate of row {j}, column {i}"
+    return [
+        Defect(gap, 1.5, f"the matrix is not Hermitian, as {where}"),
+        Defect(abs(trace - 1), len(values) / 2 + 0.01, f"the trace is {trace:.14g}, not 1"),
+        Defect(-least, len(values) * 0.71, f"an eigenvalue is {least:.3g}"),
+    ]
+
+
+def _is_small(array: Array) -> bool:
+    return bool(np.count_nonzero(array) <= limits.DENSE_SIZE**2)
+
+
+def _entries(array: Array, exact: Callable[[complex], Gaussian]) -> Entries:
+    values = {(i, j): exact(array[i, j].item()) for i, j in np.argwhere(array).tolist()}
+    return {at: value for at, value in values.items() if any(value)}
+
+
+def _matrix(values: list[Gaussian], size: int) -> Matrix:
+    return Matrix(fmpq_mat(size, size, [x for x, _ in values]), fmpq_mat(size, size, [y for _, y in values]))
+
+
+def _as_typed(array: Array, eigenvalues: Array, dims: Dims) -> GivenState | None:
+    if _is_small(array):
+        return enclosed_matrix({(i, j): array[i, j] for i, j in np.argwhere(array).tolist()}, dims)
+    numbers: list[Number] = list(array.flat)
+    if not all(number.is_rational for number in numbers):
+        return None
+    state = low_rank_state(_matrix([number.centre for number in numbers], len(array)), eigenvalues, dims)
+    return state and GivenState(state)
+
+
+def _as_fractions(given: Approximation, eigenvalues: Array, dims: Dims) -> GivenState | None:
+    fractions, size = simple_fractions(given.values, given.noise), len(given.values)
+    if fractions is None:
+        return None
+    if _is_small(fractions.nearest):
+        state = exact_state(_entries(np.where(fractions.nearest, given.values, 0), fractions.of), dims)
+    else:
+        state = low_rank_state(_matrix(list(map(fractions.of, given.values.ravel().tolist())), size), eigenvalues, dims)
+    return state and GivenState(state, short_above(root_above(fmpq(size)) * fraction_error(fractions, given)))
+
+
+def _rounded(values: Array, least: float, dims: Dims, epsilon: float) -> tuple[State, fmpq]:
+    """A state next to a matrix that is nearly one, and a bound on their distance."""
+    # Above what a few roundings do to the eigenvalues of the matrix or of a partial transpose. As a
+    # power of two it does not depend on the last bits of `least`, which differ between machines.
+    margin = 2.0 ** ceil(log2((2 * epsilon + len(values) ** 0.5 * EPSILON) * np.linalg.norm(values)))
+    if not _is_small(values):
+        return spectral_state(values, dims, margin)
+    shift = margin if least > -margin / 2 else float(short_above(from_float(margin - least)))
+    target = _entries(values, lambda value: (from_float(value.real), from_float(value.imag)))
+    while (state := shifted_state(target, dims, from_float(shift), BITS)) is None:
+        shift *= 2
+    return state, matrix_distance(state, target)
+
+
+def _repaired(given: Approximation, dims: Dims, causes: str) -> GivenState:
+    """Normalise, then lower all eigenvalues alike and cut them off at zero, so that they sum to one."""
+    values, size = given.values, len(given.values)
+    trace = float(values.trace().real)
+    if trace <= 1e-6 * np.abs(values).max():
+        raise InputError(f"not a state, and beyond repair: the trace is {trace:.3g}")
+    nearest = (values + values.conj().T) / (2 * trace)
+    eigenvalues, vectors = np.linalg.eigh(nearest)
+    if eigenvalues[0] < -ARITHMETIC_ERROR:
+        level = ((np.cumsum(eigenvalues[::-1]) - 1) / np.arange(1, size + 1)).max()
+        nearest = (vectors * np.maximum(eigenvalues - level, 0)) @ vectors.conj().T
+        nearest = (nearest + nearest.conj().T) / (2 * nearest.trace().real)
+        nearest[np.abs(nearest) < 4 * EPSILON] = 0
+    found = matrix_state(nearest, dims, repair=False)
+    # The last term is for the case that `found` takes the doubles for the fractions that they round from.
+    change = norm_above(nearest - values) + given.error + from_float(EPSILON) * norm_above(nearest)
+    distance = short_above(found.distance + root_above(fmpq(size)) * change)
+    notice = f"took the nearest state ({causes}); the radius {float(distance):.2g} covers the change"
+    return replace(found, distance=distance, notices=(notice,))

@@ -1,0 +1,148 @@
+"""What a table of approximate numbers tells about the exact ones behind it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor, lcm, log10
+
+import numpy as np
+from flint import fmpq
+
+from ..checker.matrix import ZERO, Gaussian
+from ..errors import InputError
+from .number import Number, from_float, to_float
+from .scalars import decimal
+from .table import Array, to_floats
+
+EPSILON = 2.0**-52
+ARITHMETIC_ERROR = 1e-12
+"""What a computation in doubles may leave in an entry."""
+COARSEST_UNIT = 0.01
+"""A table with fewer decimals is taken to be exact."""
+MOST_FORGIVEN = 0.05
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """The input as doubles. `error` bounds the Euclidean norm of input - values.
+
+    `unit` is the last printed place, or 0. `binary` is the type of float that the input holds or prints in full.
+    """
+
+    values: Array
+    error: fmpq
+    unit: float
+    binary: type[np.float32] | type[np.float64] | None
+
+    @property
+    def is_printed(self) -> bool:
+        return self.unit > ARITHMETIC_ERROR
+
+    @property
+    def hidden(self) -> fmpq:
+        """A bound on the Euclidean norm of the digits that printing cut off."""
+        return norm_above(np.full(2 * self.values.size, self.unit / 2)) if self.is_printed else ZERO
+
+    @property
+    def noise(self) -> float:
+        """A few units in the last place of the largest entry."""
+        relative = 4 * float(np.finfo(self.binary or float).eps)
+        return max(relative * float(np.abs(self.values).max()), 0 if self.is_printed else self.unit)
+
+    def forgives(self, defect: float, entries: float) -> bool:
+        """Whether errors in the last place of so many entries can add up to this defect."""
+        return defect <= min(entries * max(self.unit, self.noise, ARITHMETIC_ERROR), MOST_FORGIVEN)
+
+
+def approximate(array: Array) -> Approximation:
+    values = to_floats(array)
+    largest = float(max(np.abs(values.real).max(), np.abs(values.imag).max()))
+    if not 1e-100 < largest < 1e100:
+        raise InputError(f"the largest entry has the size {largest:.3g}, so this is not a state")
+    if array.dtype.kind != "O":
+        binary = np.float32 if array.dtype.char in "fF" else np.float64
+        return Approximation(values, ZERO, _unit_of_floats(array, 6 if binary is np.float32 else 11), binary)
+    places, figures = max(number.places for number in array.flat), max(number.figures for number in array.flat)
+    # A format fixes either the decimals or the significant digits, and may drop trailing zeros.
+    unit = 10.0 ** max(-places, min(floor(log10(largest)), -1) + 1 - figures) if places else 0.0
+    discs = sum((number.enclosed().error for number in array.flat if not number.is_rational), ZERO)
+    error = discs + from_float(EPSILON) * norm_above(values)
+    return Approximation(
+        values, error, unit if unit <= COARSEST_UNIT else 0.0, np.float64 if prints_doubles(array) else None
+    )
+
+
+def _unit_of_floats(array: Array, most_places: int) -> float:
+    """Floats that were read from a printed table are all short decimals."""
+    for places in range(1, most_places):
+        if all(np.array_equal(np.round(part, places), part) for part in (array.real, array.imag)):
+            return 10.0**-places if places > 1 else 0.0
+    return 0.0
+
+
+def prints_doubles(array: Array) -> bool:
+    """Whether these typed numbers are what a program prints for doubles, with all their digits."""
+    figures = max(number.figures for number in array.flat)
+
+    def is_print(value: fmpq) -> bool:
+        double = to_float(value)
+        return any(decimal(text).real == value for text in (repr(double), f"{double:.{figures - 1}e}"))
+
+    return 16 <= figures <= 25 and all(_is_decimal(x) and is_print(x.real) and is_print(x.imag) for x in array.flat)
+
+
+def _is_decimal(number: Number) -> bool:
+    return number.is_rational and max(number.real.height_bits(), number.imag.height_bits()) < 1000
+
+
+def norm_above(values: Array) -> fmpq:
+    """An upper bound on the Euclidean norm, with room for rounding and underflow here and in one subtraction."""
+    return from_float(float(np.linalg.norm(values)) * (1 + 1e-6) + 1e-150)
+
+
+def simple_fraction(value: float, tolerance: float) -> fmpq | None:
+    """A short decimal or a fraction of small denominator within the tolerance.
+
+    Every double has some fraction with a denominator near 1e8 next to it. These limits keep
+    the chance that an arbitrary number passes near one in a thousand, or below.
+    """
+    places, denominator = (10, 10**6) if tolerance < 2e-15 else (8, 10**4) if tolerance < 1e-10 else (3, 64)
+    for candidate in (Fraction(value).limit_denominator(denominator), round(Fraction(value), places)):
+        if abs(float(candidate) - value) <= tolerance:
+            return fmpq(candidate.numerator, candidate.denominator)
+    return None
+
+
+@dataclass(frozen=True)
+class Fractions:
+    """Simple fractions next to the entries of an array of doubles, and the doubles nearest to them."""
+
+    by_value: dict[float, fmpq]
+    nearest: Array
+
+    def of(self, value: complex) -> Gaussian:
+        return self.by_value[value.real], self.by_value[value.imag]
+
+
+def simple_fractions(values: Array, tolerance: float) -> Fractions | None:
+    """None unless every entry has one, and they have a short common denominator."""
+    distinct, positions = np.unique(np.stack([values.real, values.imag]), return_inverse=True)
+    by_value, common = {}, 1
+    for value in distinct.tolist():
+        fraction = simple_fraction(value, tolerance)
+        if fraction is None or (common := lcm(common, int(fraction.q))) > 10**15:
+            return None
+        by_value[value] = fraction
+    real, imag = np.array([to_float(fraction) for fraction in by_value.values()])[positions].reshape(2, *values.shape)
+    return Fractions(by_value, real + 1j * imag)
+
+
+def fraction_error(fractions: Fractions, given: Approximation) -> fmpq:
+    """A bound on the Euclidean norm of input - fractions; 0 if the input is just these fractions as floats."""
+    if given.binary and np.array_equal(_parts(fractions.nearest).astype(given.binary), _parts(given.values)):
+        return ZERO
+    own = from_float(EPSILON) * norm_above(fractions.nearest)
+    return norm_above(fractions.nearest - given.values) + own + given.error
+
+
+def _parts(values: Array) -> Array:
+    return np.ascontiguousarray(values, dtype=complex).view(float)

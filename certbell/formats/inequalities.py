@@ -1,0 +1,61 @@
+"""From a file or an object to its exact inequality."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..problem import GivenInequality
+from .coefficients import GAME_KEYS, from_document, from_game, from_table
+from .expressions import from_expression, looks_like_expression
+from .faacets import from_faacets, parse_yaml
+from .files import choose, document_in, read_file, variables_in
+from .objects import table_of
+from .scenario import AskedOutcomes
+
+_YAML_KEY = re.compile(r"(?m)^[ \t]*[\"']?(?:coefficients|representation|predicate)[\"']?[ \t]*:")
+
+
+def read_inequality(
+    source: object, notation: str | None, asked: AskedOutcomes, variable: str | None
+) -> GivenInequality:
+    if isinstance(source, Mapping):
+        return _from_mapping(source, notation, asked)
+    if not isinstance(source, Path):
+        return from_table(table_of(source), notation, asked)
+    content = read_file(source)
+    if isinstance(content, str):
+        document = document_in(content)
+        if document is None and (source.suffix.lower() in (".yaml", ".yml") or _is_yaml(content)):
+            document = parse_yaml(content)
+            if not isinstance(document, Mapping):
+                raise InputError("the YAML must be a mapping, with keys such as scenario and coefficients")
+        if document is not None:
+            return _from_mapping(document, notation, asked)
+        expression = re.sub(r"(?m)(?:^|(?<=\s))[#%].*", "", content)
+        if notation is None and looks_like_expression(expression) and not _is_table(content):
+            return from_expression(expression, asked)
+        content = variables_in(content)
+    for distribution, predicate in GAME_KEYS:
+        if variable is None and distribution in content and predicate in content:
+            return from_game(content[distribution][1](), content[predicate][1](), asked)
+    return from_table(choose(content, variable, "--inequality-variable"), notation, asked)
+
+
+def _is_yaml(text: str) -> bool:
+    return bool(_YAML_KEY.search(text)) and len(re.findall(r"(?m)^\w+:", text)) > 1
+
+
+def _is_table(text: str) -> bool:
+    """A table's labels may read like the terms of an expression."""
+    try:
+        return any(min(shape) > 1 for shape, _ in variables_in(text).values())
+    except InputError:
+        return False
+
+
+def _from_mapping(document: Mapping[Any, Any], notation: str | None, asked: AskedOutcomes) -> GivenInequality:
+    if "representation" in document or "scenario" in document:
+        return from_faacets(document, asked)
+    return from_document(document, notation, asked)

@@ -1,0 +1,69 @@
+"""A vector of amplitudes becomes an exact pure state."""
+
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq
+
+from ..checker.matrix import ZERO, Gaussian
+from ..errors import InputError
+from ..problem import GivenState
+from . import limits
+from .floats import Approximation, approximate, fraction_error, norm_above, simple_fractions
+from .number import from_float
+from .rounding import enclosed_ket, pure_state, ray_distance, rounded, row, short_above, squared_norm
+from .table import Array
+
+BITS = 56
+
+
+def ket_state(array: Array, dims: tuple[int, ...], repair: bool) -> GivenState:
+    given = approximate(array)
+    if array.dtype.kind == "O":
+        typed, excess = _from_typed(array, dims)
+        if excess and given.binary:
+            typed, excess = _from_floats(given, dims)
+    else:
+        typed, excess = _from_floats(given, dims)
+    length = float(np.linalg.norm(given.values))
+    if given.forgives(abs(length - 1), len(array) ** 0.5):
+        if not excess:
+            return typed
+        notices = (f"normalised the ket: its norm was {length:.12g}; the radius covers its printed digits",)
+        # Digits of norm h turn the ray by an angle whose sine is at most h / length, and length > 1/2.
+        distance = short_above(typed.distance + excess + 4 * given.hidden)
+        return replace(typed, distance=distance, notices=notices if given.is_printed else ())
+    if not repair:
+        raise InputError(f"read as a ket, this vector has the norm {length:.12g}, not 1; --repair normalises it")
+    return replace(typed, notices=(f"normalised the ket: its norm was {length:.12g}",))
+
+
+def _from_typed(array: Array, dims: tuple[int, ...]) -> tuple[GivenState, fmpq]:
+    """The state along the ket, and a bound on how far the ket's squared norm lies from 1."""
+    ray = enclosed_ket(list(array), dims)
+    squares = [(number * number.conjugate()).enclosed() for number in array]
+    error = sum((square.error for square in squares), ZERO)
+    excess = abs(sum((square.real for square in squares), ZERO) - 1)
+    # A norm that its enclosure cannot tell from 1 is no sign of lost digits, and the ray is the same either way.
+    return ray, excess + error if excess > error else ZERO
+
+
+def _from_floats(given: Approximation, dims: tuple[int, ...]) -> tuple[GivenState, fmpq]:
+    values = given.values
+    fractions = simple_fractions(values, given.noise)
+    if fractions and not fraction_error(fractions, given):
+        amplitudes = [fractions.of(value) for value in values.tolist()]
+        return GivenState(pure_state(row(amplitudes), dims)), abs(squared_norm(amplitudes) - 1)
+    exact: list[Gaussian] = [(from_float(value.real), from_float(value.imag)) for value in values.tolist()]
+    largest = values[np.abs(values).argmax()]
+    ratios = values / largest
+    if fractions := simple_fractions(ratios, given.noise / abs(largest)):
+        ket, noise = row([fractions.of(ratio) for ratio in ratios.tolist()]), ZERO
+    else:
+        scale = fmpq(2) ** (BITS - int(np.frexp(abs(largest))[1]))
+        ket = row([rounded(value, scale) for value in exact])
+        # Rounding entangles a product state slightly; this much noise keeps it PPT.
+        noise = len(values) * from_float(float(np.finfo(given.binary or float).eps)) * 4
+        noise = noise if len(values) <= limits.DENSE_SIZE else ZERO
+    distance = ray_distance(ket, row(exact)) + 2 * noise + 4 * given.error / norm_above(values)
+    return GivenState(pure_state(ket, dims, noise), short_above(distance)), abs(squared_norm(exact) - 1)

@@ -1,0 +1,156 @@
+"""Arrays in brackets, as MATLAB, Julia, numpy, SymPy, QuTiP and Mathematica write them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from . import limits
+from .number import Number
+from .parties import read_dims
+from .scalars import parse_number, shown
+from .table import Table, from_nested, number_array
+from .text import read_cell, refuse_elision, rejoin_numpy, words
+
+_NAME = r"(?:Out\[[0-9]+\] ?[:=]|(?:const )?(?P<name>[^\W\d][\w.]*|Qobj data)[ \t]*=)"
+_FACTOR = r"(?:[-+0-9./*() ]|sqrt|Sqrt\[[0-9]+\]|(?:np|numpy|math)\.){1,80}"
+_CALL = r"(?:(?:np|numpy|sp|sympy)\.)?(?:array|asarray|matrix|Matrix)\( ?"
+_JULIA_TYPE = r"(?:Complex|Float|Int|Rational)[A-Za-z0-9]*(?:\{[A-Za-z0-9{}]+\})?"
+_START = re.compile(
+    rf"[ \t]*(?:{_NAME}\s*)?(?:(?P<factor>{_FACTOR})\*[ \t]*)?(?:(?P<call>{_CALL})|{_JULIA_TYPE})?"
+    r"(?=[\[{][\s\[{]{0,200}(?:[-+0-9.(√]|(?:sqrt|Sqrt|exp|Exp|cos|Cos|sin|Sin|np|nan|NaN|I|im|i)\b))"
+)
+_END = re.compile(
+    r"(?P<call>(?:,\s*(?:dtype=[\w.]+|shape=\([0-9, ]+\)))*\s*\))?(?P<turn>\.?')?"
+    rf"(?: *(?P<operator>[*/])(?P<factor>{_FACTOR}))?[ \t]*(?:;|$)",
+    re.MULTILINE,
+)
+_QUTIP = re.compile(r"Quantum object: dims ?= ?\[(\[[0-9, ]+\]), .*type ?= ?'?(ket|oper)\b.*")
+_HARMLESS = re.compile(
+    r"[ \t]*(?:[^\W\d]\w*[ \t]*=[ \t]*[-+0-9./e]+[ \t]*;?|[^\W\d][\w \t:.,;\-]*|)(?:\n|\Z)",
+)
+"""A scalar variable, a line of words, or nothing: none can change an array."""
+
+
+def _without_comments(text: str) -> str:
+    text = re.sub(
+        r"(?ms)^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z)|#=(?!=).*?(?:=#|\Z)|\(\*.*?(?:\*\)|\Z)", _line_breaks, text
+    )
+    return re.sub(r"(?m)(?:^|(?<=[\s;\[]))[#%].*|^[ \t]*//.*", "", text)
+
+
+def _line_breaks(match: re.Match[str]) -> str:
+    return "\n" * match[0].count("\n")
+
+
+def has_literal(text: str) -> bool:
+    lines = _without_comments(text)
+    starts = (0, *(match.end() for match in re.finditer(r"\n(?=[^\n])", lines)))
+    return any(_START.match(lines, start) for start in starts)
+
+
+def read_literals(text: str) -> list[tuple[str, Table]]:
+    """Each array with its name. Any statement that could change an array is refused, since none is run."""
+    text, position, title, dims = _without_comments(text), 0, "", None
+    found = []
+    while position < len(text):
+        try:
+            if start := _START.match(text, position):
+                table, position = _literal(text, start)
+                found.append((start["name"] or title, replace(table, dims=dims)))
+                title, dims = "", None
+            elif qutip := _QUTIP.match(text, position):
+                position, dims = qutip.end(), read_dims(qutip[1]) if "," in qutip[1] else None
+            elif harmless := _HARMLESS.match(text, position):
+                position, title = harmless.end(), harmless[0].strip(" \t\n:") or title
+            else:
+                statement = text[position:].partition("\n")[0]
+                raise InputError(f"{shown(statement)} is not an array of numbers, and certbell runs no code")
+        except InputError as error:
+            raise InputError(f"line {text.count(chr(10), 0, position) + 1}: {error}") from None
+    return found
+
+
+def _literal(text: str, start: re.Match[str]) -> tuple[Table, int]:
+    rows: list[list[Any]] = []
+    nested, position = _bracket(text, start.end(), rows, depth=0, is_list=bool(start["call"]))
+    end = _END.match(text, position)
+    if end is None or bool(end["call"]) != bool(start["call"]):
+        raise InputError(f"cannot read {shown(text[position : position + 40])} after the array; certbell runs no code")
+    for number, (row, cells) in enumerate(zip(rows, rejoin_numpy(rows), strict=True), start=1):
+        try:
+            row[:] = map(read_cell, cells)
+        except InputError as error:
+            raise InputError(f"row {number}: {error}") from None
+    array = from_nested(nested)
+    cells: list[Number] = list(array.flat)
+    for operator, factor in (("*", start["factor"]), (end["operator"], end["factor"])):
+        if factor:
+            cells = _scaled(cells, operator, factor)
+    if end["turn"] == "'":
+        cells = [cell.conjugate() for cell in cells]
+    array = number_array(cells, array.shape)
+    return Table(array.T if end["turn"] else array), end.end()
+
+
+def _scaled(cells: list[Number], operator: str, factor: str) -> list[Number]:
+    outside = factor.strip().lstrip("+-")
+    while (shorter := re.sub(r"\([^()]*\)", "", outside)) != outside:
+        outside = shorter
+    if re.search("[+-]", outside):
+        raise InputError(f"{shown(factor)} is more than a factor of the array; certbell runs no code")
+    scale = parse_number(f"1{operator}{factor.strip()}")
+    return [
+        replace(cell * scale, places=max(cell.places, scale.places), figures=max(cell.figures, scale.figures))
+        for cell in cells
+    ]
+
+
+def _bracket(text: str, position: int, rows: list[list[Any]], depth: int, is_list: bool) -> tuple[list[Any], int]:
+    """The nested lists of the bracket that opens at `position`. Each innermost list is also put in `rows`."""
+    if depth > limits.NESTING:
+        raise InputError(f"brackets are nested more than {limits.NESTING} deep")
+    closer, children = "]" if text[position] == "[" else "}", []
+    position += 1
+    gap = re.compile(r"\s*,?\s*")
+    while (opening := _after(gap, text, position)) < len(text) and text[opening] in "[{":
+        child, position = _bracket(text, opening, rows, depth + 1, is_list=True)
+        children.append(child)
+    # The square brackets of Mathematica's functions belong to an entry.
+    body = re.compile(r"(?:[^\[\]{}]+|(?<=[a-z])\[[^\[\]{}]*\])*+" if closer == "}" else r"[^\[\]{}]*")
+    stop = _after(body, text, position)
+    content = text[position:stop]
+    if not is_list and not children:
+        content = re.sub(r"\.\.\.[ \t]*\n", " ", content)
+    refuse_elision(content)
+    if text[stop : stop + 1] != closer or (children and content.strip(", \t\n")):
+        raise InputError(f"expected {closer!r} near {shown(text[position : stop + 1][-30:].strip())}")
+    if children:
+        return children, stop + 1
+    own = list(_rows(content, is_list or closer == "}"))
+    if not re.search("[,;]", content) and _is_wrapped_vector(own):
+        own = [[cell for row in own for cell in row]]
+    rows.extend(own)
+    return own[0] if len(own) == 1 else own, stop + 1
+
+
+def _is_wrapped_vector(rows: list[list[Any]]) -> bool:
+    """numpy breaks a long vector into equal lines and a shorter last one, and gives every entry a decimal point."""
+    if len(rows) < 2 or len({len(row) for row in rows[:-1]}) > 1:
+        return False
+    return len(rows[-1]) < len(rows[0]) and all("." in cell for row in rows for cell in row)
+
+
+def _after(pattern: re.Pattern[str], text: str, position: int) -> int:
+    match = pattern.match(text, position)
+    return match.end() if match else position
+
+
+def _rows(content: str, is_list: bool) -> Iterator[list[Any]]:
+    """In MATLAB and Julia a semicolon or a line break ends a row. In a list a line break is only a space."""
+    if ";;" in content:
+        raise InputError("Julia's ;; is not supported: write rows that end in one semicolon")
+    for row in [content] if is_list else re.split(r"[;\n]", content):
+        if row := " ".join(row.split()).removesuffix(","):
+            yield [cell.strip() for cell in row.split(",")] if "," in row else words(row)

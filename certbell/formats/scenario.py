@@ -1,0 +1,76 @@
+"""How many outcomes each setting has, and the checks that every inequality from outside goes through."""
+
+import re
+from typing import Any
+
+from flint import fmpq
+
+from ..checker.inequality import Inequality, Outcomes
+from ..checker.matrix import ZERO
+from ..errors import InputError
+from ..problem import GivenInequality
+from . import limits
+from .notations import tensor_size
+from .parties import whole_numbers
+from .rounding import has_short_denominator
+from .scalars import shown
+
+AskedOutcomes = Outcomes | int | None
+"""A count for each setting of each party, or one count for all, or nothing said."""
+
+_SYNTAX = "give one count for all settings, as in --outcomes 2, or a list for each party, as in --outcomes '2,2,2;3,2'"
+
+
+def read_outcomes(value: Any) -> Outcomes | int:
+    if isinstance(value, int) or (isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", value)):
+        return require_scenario(((int(value),),) * 2)[0][0]
+    parties = re.split(r"[;/]|[)\]][\s,]*[(\[]", value) if isinstance(value, str) else value
+    if not hasattr(parties, "__iter__") or isinstance(parties, dict):
+        raise InputError(f"{_SYNTAX}; found {shown(value)}")
+    outcomes = tuple(whole_numbers(party, _SYNTAX) for party in parties)
+    if len(outcomes) < 2:
+        raise InputError(f"{_SYNTAX}; found {shown(value)}")
+    return require_scenario(outcomes)
+
+
+def require_scenario(outcomes: Outcomes) -> Outcomes:
+    if not 2 <= len(outcomes) <= limits.PARTIES:
+        raise InputError(f"an inequality must have 2 to {limits.PARTIES} parties, not {len(outcomes)}")
+    if not all(1 <= len(counts) <= limits.SETTINGS for counts in outcomes):
+        raise InputError(f"each party must have 1 to {limits.SETTINGS} settings")
+    if not all(2 <= count <= limits.OUTCOMES for counts in outcomes for count in counts):
+        raise InputError(f"each setting must have 2 to {limits.OUTCOMES} outcomes")
+    if tensor_size(outcomes) > limits.TABLE_CELLS:
+        raise InputError(f"the inequality has more than {limits.TABLE_CELLS} Collins-Gisin coefficients")
+    return outcomes
+
+
+def written(outcomes: Outcomes) -> str:
+    return ";".join(",".join(map(str, counts)) for counts in outcomes)
+
+
+def require_agreement(own: Outcomes, asked: AskedOutcomes) -> None:
+    if isinstance(asked, int):
+        asked = tuple((asked,) * len(counts) for counts in own)
+    if asked not in (None, own):
+        raise InputError(f"--outcomes contradicts the inequality's own outcomes, {written(own)}")
+
+
+def stated(
+    inequality: Inequality, bound: fmpq | None = None, at_least: bool = False, notices: tuple[str, ...] = ()
+) -> GivenInequality:
+    """`inequality <= bound`, or `>= bound`, which is turned round. A bound that is not the local bound is refused."""
+    if not inequality.varying_terms():
+        raise InputError("the expression is constant: it does not depend on any measurement")
+    if not has_short_denominator((coefficient, ZERO) for coefficient in inequality.terms.values()):
+        raise InputError(f"the coefficients' common denominator needs more than {limits.NUMBER_BITS} bits")
+    sign = -1 if at_least else 1
+    upper = Inequality(inequality.outcomes, {event: sign * value for event, value in inequality.terms.items()})
+    if bound is not None and sign * upper.local_bound != bound:
+        raise InputError(
+            f"the stated local bound is {bound}, but the true local {'minimum' if at_least else 'maximum'} is "
+            f"{sign * upper.local_bound}: check the signs and the layout, or leave the bound out"
+        )
+    if at_least:
+        notices = (*notices, "negated the expression to turn >= into <=; all bounds are for the negated one")
+    return GivenInequality(upper, notices=notices)

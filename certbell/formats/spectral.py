@@ -1,0 +1,110 @@
+"""Large dense matrices as weighted kets, which the checker accepts without any elimination."""
+
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from ..checker.matrix import ZERO, Matrix
+from ..checker.state import State
+from .floats import EPSILON, simple_fraction
+from .rounding import has_short_denominator, root_above
+from .table import Array
+
+BITS = 54
+MOST_EXACT_KETS = 16
+
+
+def low_rank_state(matrix: Matrix, eigenvalues: Array, dims: tuple[int, ...]) -> State | None:
+    """The matrix itself, if it is exactly white noise and a few kets. The eigenvalues only guide the attempt."""
+    size = prod(dims)
+    noise = simple_fraction(max(float(eigenvalues[0]), 0) * size, 1e-11)
+    if noise is None or np.count_nonzero(eigenvalues > eigenvalues[0] + 1e-13) > MOST_EXACT_KETS:
+        return None
+    matrix += Matrix.from_entries({(i, i): (-noise / size, ZERO) for i in range(size)}, size, size)
+    diagonal = [matrix.real[i, i] for i in range(size)]
+    if noise + sum(diagonal, ZERO) != 1:
+        return None
+    kets: list[tuple[fmpq, Matrix]] = []
+    pivots: list[int] = []
+    while any(diagonal):
+        pivot = max(range(size), key=diagonal.__getitem__)
+        if min(diagonal) < 0 or len(kets) == MOST_EXACT_KETS:
+            return None
+        column = _part(matrix, range(size), [pivot]).transpose()
+        for weight, ket in kets:
+            column += _part(ket, [0], [pivot]).adjoint().scaled(-weight) @ ket
+        if column.imag[0, pivot] or column.real[0, pivot] != diagonal[pivot]:
+            return None
+        weight = 1 / diagonal[pivot]
+        diagonal = [d - weight * (column.real[0, i] ** 2 + column.imag[0, i] ** 2) for i, d in enumerate(diagonal)]
+        kets.append((weight, column))
+        pivots.append(pivot)
+    numbers = [(weight, ZERO) for weight, _ in kets] + [x for _, ket in kets for x in ket.entries().values()]
+    if not kets or not has_short_denominator(numbers) or not _is_spanned(matrix, pivots):
+        return None
+    return State(dims, noise, tuple(kets))
+
+
+def _part(matrix: Matrix, rows: range | list[int], columns: list[int]) -> Matrix:
+    return Matrix(*(fmpq_mat([[part[i, j] for j in columns] for i in rows]) for part in (matrix.real, matrix.imag)))
+
+
+def _is_spanned(matrix: Matrix, pivots: list[int]) -> bool:
+    """Cholesky's kets add up to C P^-1 C^dagger, for the pivots' columns C and their corner P. Is that all?"""
+    corner = _part(matrix, pivots, pivots)
+    if corner != corner.adjoint():
+        return False
+    # (A + iB)^-1 = (1 - i A^-1 B)(A + B A^-1 B)^-1, and A is positive definite as the corner is.
+    ratio = corner.real.inv() * corner.imag
+    real = (corner.real + corner.imag * ratio).inv()
+    columns = _part(matrix, range(matrix.shape[0]), pivots)
+    return columns @ Matrix(real, -ratio * real) @ columns.adjoint() == matrix
+
+
+def spectral_state(values: Array, dims: tuple[int, ...], shift: float) -> tuple[State, fmpq]:
+    """A state from the eigenvectors, with `shift` added to every eigenvalue, and a bound on its distance."""
+    size, hermitian = len(values), (values + values.conj().T) / 2
+    # Block by block, so that the zeros between blocks stay exact.
+    blocks = [(rows, *np.linalg.eigh(hermitian[np.ix_(rows, rows)])) for rows in _blocks(hermitian != 0)]
+    least, most = min(spectrum[0] for _, spectrum, _ in blocks), max(spectrum[-1] for _, spectrum, _ in blocks)
+    factor = np.zeros((size, size), dtype=values.dtype)
+    for rows, spectrum, vectors in blocks:
+        weights = np.where(spectrum - least > 16 * EPSILON * most, spectrum - least, 0)
+        factor[np.ix_(rows, rows)] = (vectors * np.sqrt(weights)).T
+    factor = factor[factor.any(axis=1)]
+    real, imag = _integers(factor.real, BITS), _integers(factor.imag, BITS)
+    level = int(np.ldexp(max(least, 0) + shift, 2 * BITS))
+
+    # In units of 2^(-2 BITS): the stored state before it is normalised, less the input.
+    gram = (fmpz_mat(real + imag).transpose() * fmpz_mat(real + imag)) if real else fmpz_mat(size, size)
+    for i in range(size):
+        gram[i, i] += level
+    total = sum((gram[i, i] for i in range(size)), ZERO)
+    residuals = [gram - fmpz_mat(_integers(values.real, 2 * BITS))]
+    if np.iscomplexobj(values):
+        cross = fmpz_mat(imag).transpose() * fmpz_mat(real) if real else fmpz_mat(size, size)
+        residuals.append(cross - cross.transpose() - fmpz_mat(_integers(values.imag, 2 * BITS)))
+    square = sum(int(entry) ** 2 for residual in residuals for entry in residual.entries())
+    frobenius = root_above(fmpq(square)) + size  # `size` covers the rounding of the input to integers
+    unit = fmpq(1, 1 << 2 * BITS)
+    distance = root_above(fmpq(size)) * frobenius * unit + abs(total * unit - 1)
+    kets = (Matrix(fmpq_mat(fmpz_mat([x])), fmpq_mat(fmpz_mat([y]))) for x, y in zip(real, imag, strict=True))
+    return State(dims, size * level / total, tuple((1 / total, ket) for ket in kets)), distance
+
+
+def _integers(values: Array, bits: int) -> list[list[int]]:
+    return [list(map(int, row)) for row in np.rint(np.ldexp(values, bits)).tolist()]
+
+
+def _blocks(linked: Array) -> Iterator[Array]:
+    """The connected components of a symmetric pattern."""
+    left = np.ones(len(linked), dtype=bool)
+    while left.any():
+        block = new = np.arange(len(linked)) == left.argmax()
+        while new.any():
+            new = linked[new].any(axis=0) & ~block
+            block = block | new
+        left &= ~block
+        yield np.flatnonzero(block)

@@ -1,0 +1,94 @@
+"""Bytes to text, and the rules that printed tables and bracketed literals share."""
+
+import codecs
+import re
+
+from ..errors import InputError
+from .number import Number
+from .scalars import DECIMAL, parse_number, plain_signs, shown
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_REAL = re.compile(rf"[+-]?{DECIMAL}")
+_SIGNED_IMAGINARY = re.compile(rf"[+-]{DECIMAL}j")
+_NUMPY_COMPLEX = re.compile(rf"[+-]?{DECIMAL}[+-]{DECIMAL}j")
+_DATE = re.compile(r"[0-9]{4}([-/.])[0-9]{1,2}\1[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\2[0-9]{2,4}")
+_NUMERIC = re.compile(r"[-+(]*(?:\.?[0-9]|√|(?i:sqrt|exp|cos|sin)[(\[]|(?:(?i:nan|inf)|[ijI]|im|pi)(?![\w']))")
+_NOT_NUMERIC = re.compile(rf"[0-9]+(?:(?:[×x:][0-9]+)+|-(?:element|qubit|qutrit)s?)|{_DATE.pattern}")
+
+
+def decode(data: bytes) -> str:
+    """Numbers are ASCII in every legacy code page, so a wrong guess among those can spoil only a title."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200].rstrip(b"\0"):
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file is not text, or is damaged {encoding.upper()}") from None
+        text = data.decode("cp1252", errors="replace")
+    text = re.sub(r"\r+\n?", "\n", plain_signs(text)).rstrip("\x1a\0")
+    if re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        raise InputError("the file is not text, .npy, .npz or .mat")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def is_numeric(word: str) -> bool:
+    """Whether the word is meant as a number, even a damaged one."""
+    return bool(_NUMERIC.match(word)) and not _NOT_NUMERIC.fullmatch(word)
+
+
+def refuse_elision(text: str) -> None:
+    if re.search(r"[⋮⋱…⋯]|\.\.\.", text):
+        raise InputError("the table is abbreviated with dots: print it in full, or save it to a file")
+
+
+def words(row: str) -> list[str]:
+    """Split at spaces as MATLAB does: `1 - 2i` and `(1 -2i)` are one entry each, and `1 -2i` is two."""
+    cells: list[list[str]] = []
+    depth, joining = 0, False
+    for word in row.split():
+        is_operator = word in ("+", "-") or word[0] in "*/^"
+        if cells and (depth > 0 or joining or is_operator):
+            cells[-1].append(word)
+        else:
+            cells.append([word])
+        depth += word.count("(") - word.count(")")
+        joining = word[-1] in "+-*/^"
+    return [" ".join(cell) for cell in cells]
+
+
+def rejoin_numpy(rows: list[list[str]]) -> list[list[str]]:
+    """numpy pads real parts, as in `0.5  -0.25j`. Then every entry is complex, and the widest is unpadded."""
+    if not any(_NUMPY_COMPLEX.fullmatch(cell) for row in rows for cell in row):
+        return rows
+    joined: list[list[str]] = []
+    for row in rows:
+        joined.append([])
+        for cell in row:
+            if joined[-1] and _SIGNED_IMAGINARY.fullmatch(cell) and _REAL.fullmatch(joined[-1][-1]):
+                joined[-1][-1] += cell
+            else:
+                joined[-1].append(cell)
+    return joined if all(_NUMPY_COMPLEX.fullmatch(cell) for row in joined for cell in row) else rows
+
+
+def read_cell(cell: str) -> Number:
+    """Refuses what would pass as arithmetic but was more likely meant otherwise."""
+    if not cell:
+        raise InputError("an entry is empty; write 0 if that is meant")
+    if _DATE.fullmatch(cell):
+        raise InputError(f"{shown(cell)} looks like a date")
+    if re.fullmatch(rf"\({DECIMAL}\)|{DECIMAL}-", cell):
+        raise InputError(f"{shown(cell)} may be an accountant's negative number: write its sign in front")
+    number = parse_number(cell)
+    if not number.imag and re.search(r"[0-9.] +[+-][0-9.]+$", cell):
+        raise InputError(f"{shown(cell)} may be one entry or two: use one kind of separator")
+    return number

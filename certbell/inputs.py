@@ -1,0 +1,262 @@
+"""Every way in: names, files and Python objects become exact states, families and inequalities.
+
+Every failure is an `InputError`. The readers that need numpy are imported only once a source turns
+out not to be a name, so that `verify` stays free of it.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from . import catalog
+from .catalog.spec import find_name, suggestion
+from .checker.errors import Rejected
+from .checker.inequality import Inequality
+from .checker.state import State
+from .errors import InputError
+from .formats.expressions import from_expression, looks_like_expression
+from .formats.parties import Dims, marginal, read_dims, read_keep, settle_dims, written
+from .formats.scalars import shown
+from .formats.scenario import read_outcomes, require_agreement, require_scenario
+from .problem import GivenFamily, GivenInequality, GivenState
+
+if TYPE_CHECKING:
+    from .formats.states import StateSource
+
+Loader = Callable[[], GivenState]
+
+
+@dataclass(frozen=True)
+class StateOptions:
+    dims: str | Sequence[int] | None = None
+    """Each party's dimension, as in "3x3", before any party is dropped."""
+    variable: str | None = None
+    """The array to take from a file that holds several."""
+    keep: str | Sequence[int] | None = None
+    """The parties to keep, counted from 0, as in "0,2". The others are traced out."""
+    repair: bool = False
+    """Take the nearest state to a matrix that is not one."""
+    index: int | None = None
+    """The member to take from a stack, counted from 0."""
+    parties: int | None = None
+    """How many parties the inequality has."""
+
+
+_NO_OPTIONS = StateOptions()
+
+
+def load_state(source: object, options: StateOptions = _NO_OPTIONS) -> GivenState:
+    """From a catalogue name, a path, an array or other object, or a dict in certbell's JSON form."""
+    if isinstance(source, GivenState) or _is_name(source, catalog.STATE_NAMES):
+        with _blaming(None):
+            return _from_exact(source, options)
+    if isinstance(source, State):
+        with _blaming(None):
+            source.require_valid()
+            return _from_exact(GivenState(source), options)
+    source = _located(source, catalog.STATE_NAMES, "state")
+    opened = _open(source, options)
+    count = len(opened.members.arrays)
+    with _blaming(source):
+        if options.index is None and opened.members.is_stack:
+            raise InputError(f"this is a stack of {count} states: pick one with --index, or use `certbell scan`")
+        if not 0 <= (options.index or 0) < count:
+            raise InputError(f"--index must be from 0 to {count - 1}")
+    return _member(source, opened, options.index or 0, options)
+
+
+def each_state(source: object, options: StateOptions = _NO_OPTIONS) -> Iterator[tuple[str, Loader]]:
+    """A label and a loader for each state of a name, file, folder or stack. Only the loaders raise `InputError`."""
+    if isinstance(source, GivenState | State) or _is_name(source, catalog.STATE_NAMES):
+        label = source if isinstance(source, str) else getattr(source, "label", None) or "state"
+        yield label, partial(load_state, source, options)
+        return
+    try:
+        source = _located(source, catalog.STATE_NAMES, "state")
+        if isinstance(source, Path) and source.is_dir():
+            yield from _each_in_folder(source, options)
+            return
+        opened = _open(source, options)
+    except InputError as error:
+        yield _base_name(source), partial(_fail, str(error))
+        return
+    if options.index is not None:
+        yield _label(source, opened, options.index), partial(load_state, source, options)
+        return
+    for index in range(len(opened.members.arrays)):
+        yield _label(source, opened, index), partial(_member, source, opened, index, options)
+
+
+def load_family(source: object, start: object | None = None, options: StateOptions = _NO_OPTIONS) -> GivenFamily:
+    """A name with p left out; or else p * source + (1 - p) * start, where start is white noise unless given."""
+    if isinstance(source, GivenFamily) or (isinstance(source, str) and catalog.leaves_p_open(source)):
+        family = source if isinstance(source, GivenFamily) else catalog.named_family(source)
+        if start is not None:
+            raise InputError(f"{family.label or 'this'} is a family already: leave out --from, or give a value for p")
+        first, last = (load_state(GivenState(end, label=family.label), options) for end in (family.start, family.end))
+        return replace(family, start=_particular(first), end=_particular(last), label=last.label)
+    last = load_state(source, options)
+    if start is None:
+        return catalog.noisy_family(last)
+    first = _load_start(start, _particular(last), options)
+    if _particular(first).dims != _particular(last).dims:
+        found = f"{written(_particular(first).dims)}, and the state {written(_particular(last).dims)}"
+        raise InputError(f"--from has the dimensions {found}")
+    label = f"{last.label} from {first.label}" if last.label and first.label else None
+    notices = last.notices + tuple(f"--from: {notice}" for notice in first.notices)
+    return GivenFamily(_particular(first), _particular(last), max(first.distance, last.distance), label, notices)
+
+
+def load_inequality(
+    source: object,
+    notation: str | None = None,
+    outcomes: str | Sequence[Sequence[int]] | None = None,
+    variable: str | None = None,
+) -> GivenInequality:
+    """From a catalogue name, an expression, a path, an array, or a dict in certbell's JSON form."""
+    asked = None if outcomes is None else read_outcomes(outcomes)
+    if isinstance(source, Inequality):
+        require_scenario(source.outcomes)
+        source = GivenInequality(source)
+    elif isinstance(source, str) and _is_name(source, catalog.INEQUALITY_NAMES):
+        source = replace(catalog.named_inequality(source), notices=_shadowed(source))
+    if isinstance(source, GivenInequality):
+        require_agreement(source.inequality.outcomes, asked)
+        return source
+    if isinstance(source, str) and not _exists(source) and _is_expression(source):
+        with _blaming(None):
+            return from_expression(source, asked)
+    source = _located(source, catalog.INEQUALITY_NAMES, "inequality")
+    from .formats.inequalities import read_inequality
+
+    with _blaming(source):
+        given = read_inequality(source, notation, asked, variable)
+    return replace(given, label=source.name if isinstance(source, Path) else None)
+
+
+@contextmanager
+def _blaming(source: object) -> Iterator[None]:
+    """Put a file's name before the message. The checker's limits are limits on input here."""
+    try:
+        yield
+    except (InputError, Rejected) as error:
+        raise InputError(f"{source}: {error}" if isinstance(source, Path | str) else str(error)) from None
+
+
+def _fail(message: str) -> NoReturn:
+    raise InputError(message)
+
+
+def _is_name(source: object, names: Sequence[str]) -> bool:
+    return isinstance(source, str) and find_name(source, names) is not None
+
+
+def _is_expression(text: str) -> bool:
+    return looks_like_expression(text) and not Path(text).suffix[1:].isalpha()
+
+
+def _exists(path: str | Path) -> bool:
+    # Unlike Path.exists, this is False for a name that is too long or holds a NUL.
+    return os.path.exists(path)  # noqa: PTH110
+
+
+def _shadowed(name: str) -> tuple[str, ...]:
+    is_file = _exists(name) and Path(name).is_file()
+    return (f"{name} is read as a name; write ./{name} for the file",) if is_file else ()
+
+
+def _located(source: object, names: Sequence[str], kind: str) -> object:
+    """A path that exists, for a string or a path; any other source as it is."""
+    if not isinstance(source, str | os.PathLike):
+        return source
+    text = os.fsdecode(source)
+    if _exists(text):
+        return Path(text)
+    if isinstance(source, str) and (":" in text or not ("/" in text or "." in text)):
+        raise InputError(f"{shown(text)} is neither a file nor a named {kind}. {suggestion(text, names)}")
+    raise InputError(f"there is no file {text[:300]!r}")
+
+
+def _base_name(source: object) -> str:
+    return Path(os.fsdecode(source)).name if isinstance(source, str | os.PathLike) else "array"
+
+
+def _label(source: object, opened: "StateSource", index: int) -> str:
+    return f"{_base_name(source)}[{index}]" if opened.members.is_stack else _base_name(source)
+
+
+def _dims(options: StateOptions) -> Dims | None:
+    return None if options.dims is None else read_dims(options.dims)
+
+
+def _keep(options: StateOptions) -> tuple[int, ...] | None:
+    return None if options.keep is None else read_keep(options.keep)
+
+
+def _open(source: object, options: StateOptions) -> "StateSource":
+    from .formats.states import open_source
+
+    with _blaming(source):
+        return open_source(source, options.variable, _dims(options))
+
+
+def _member(source: object, opened: "StateSource", index: int, options: StateOptions) -> GivenState:
+    label = _label(source, opened, index)
+    with _blaming(label if opened.members.is_stack else source):
+        given = opened.state(index, options.parties, _keep(options), options.repair)
+        return _for_parties(replace(given, label=label if isinstance(source, Path) else None), options)
+
+
+def _each_in_folder(folder: Path, options: StateOptions) -> Iterator[tuple[str, Loader]]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith(".") and not path.is_dir())
+    except OSError as error:
+        raise InputError(f"cannot list {folder}: {error.strerror}") from None
+    if not paths:
+        raise InputError(f"the folder {folder} holds no files")
+    for path in paths:
+        yield from each_state(path, options)
+
+
+def _from_exact(source: object, options: StateOptions) -> GivenState:
+    given = source if isinstance(source, GivenState) else catalog.named_state(str(source))
+    if isinstance(source, str) and (notices := _shadowed(source)):
+        given = replace(given, notices=notices)
+    if given.state is None:
+        return given
+    dims = settle_dims(given.state.size, given.state.dims, _dims(options))
+    if dims and dims != given.state.dims:
+        given = _changed(given, replace(given.state, dims=dims), f"as {written(dims)}")
+    return _for_parties(given, options)
+
+
+def _for_parties(given: GivenState, options: StateOptions) -> GivenState:
+    if keep := _keep(options):
+        given = _changed(given, marginal(_particular(given), keep), f"parties {','.join(map(str, keep))}")
+    dims = _particular(given).dims
+    if options.parties not in (None, len(dims)):
+        advice = ": pick parties with --keep, or group them with --dims" if len(dims) > (options.parties or 0) else ""
+        raise InputError(
+            f"the state has {len(dims)} parties ({written(dims)}), but the inequality has {options.parties}{advice}"
+        )
+    return given
+
+
+def _changed(given: GivenState, state: State, how: str) -> GivenState:
+    """A partial trace does not increase a distance. The label must no longer be the catalogue's."""
+    return replace(given, state=state, label=given.label and f"{given.label} ({how})", member_of=None)
+
+
+def _particular(given: GivenState) -> State:
+    if given.state is None:
+        raise InputError("a family needs a particular state, not `any`")
+    return given.state
+
+
+def _load_start(start: object, end: State, options: StateOptions) -> GivenState:
+    """The start is a state of the parties that remain, so --variable, --index and --keep are not for it."""
+    return load_state(start, StateOptions(dims=end.dims, repair=options.repair, parties=len(end.dims)))

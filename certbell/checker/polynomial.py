@@ -59,6 +59,7 @@ def pairing(weights: Entries, factors: Sequence[PolynomialMatrix]) -> Polynomial
     blocks: dict[tuple[int, int], Entries] = defaultdict(dict)
     for (i, j), value in weights.items():
         blocks[i // rest, j // rest][i % rest, j % rest] = value
+    spend(len(weights) + sum(len(first[j][i]) for i, j in blocks))
     total: Polynomial = {}
     for (i, j), block in blocks.items():
         if first[j][i]:
@@ -67,7 +68,6 @@ def pairing(weights: Entries, factors: Sequence[PolynomialMatrix]) -> Polynomial
                 reserve(len(first[j][i]) * len(inner))
                 allow("terms", len(total))
             add_product(total, first[j][i], inner)
-    spend(len(weights) + len(total))
     return total
 
 

@@ -22,13 +22,21 @@ def is_one_family(theorems: Sequence[Theorem]) -> bool:
     return all(theorem.claim.states.interval and _same_problem(theorems[0], theorem) for theorem in theorems)
 
 
+def _decided(theorems: Sequence[Theorem]) -> list[tuple[fmpq, fmpq]]:
+    verdicts = (t for t in theorems if t.verdict != "undecided" and _same_problem(theorems[0], t))
+    return sorted(ends for theorem in verdicts if (ends := theorem.claim.states.interval))
+
+
+def is_decided_at(theorems: Sequence[Theorem], p: fmpq) -> bool:
+    return any(low <= p <= high for low, high in _decided(theorems))
+
+
 def gaps(theorems: Sequence[Theorem]) -> list[tuple[fmpq, fmpq]]:
     """The stretches of [0, 1] without a verdict, among the theorems about the first one's family."""
     if theorems[0].claim.states.interval is None:
         return []
-    decided = [t for t in theorems if t.verdict != "undecided" and _same_problem(theorems[0], t)]
     found, reached = [], ZERO
-    for low, high in [*sorted(t.claim.states.interval or (ZERO, ZERO) for t in decided), (ONE, ONE)]:
+    for low, high in [*_decided(theorems), (ONE, ONE)]:
         if low > reached:
             found.append((reached, low))
         reached = max(reached, high)

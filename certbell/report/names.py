@@ -1,0 +1,77 @@
+"""Which labels may be shown as fact: those from which the catalogue rebuilds the very numbers of the claim."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..checker.claim import Claim, States
+from ..checker.errors import Rejected
+from ..checker.state import State
+from ..errors import InputError
+
+# Anything else, a file name for one, is dismissed without the cost of importing the catalogue.
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9-]{0,30}(?::[A-Za-z0-9=,./-]{1,200})?")
+_FAILURES = (InputError, Rejected, ArithmeticError, ValueError)
+ALWAYS_REBUILT = 256
+"""Past this dimension a name is rebuilt only if the file spent a like effort on its state."""
+COMPARED_BY_ENTRY = 36
+"""Past this dimension two states count as equal only if they are stored alike."""
+
+
+class Named(NamedTuple):
+    """The stored states lie within `distance` of the named ones. A mixture runs from `start` at p = 0 to `name`."""
+
+    name: str
+    distance: fmpq
+    start: str | None = None
+
+
+WHITE_NOISE = "white noise"
+
+
+def inequality_name(claim: Claim) -> str | None:
+    if not _NAME.fullmatch(claim.inequality_label or ""):
+        return None
+    from ..catalog import named_inequality
+
+    with suppress(*_FAILURES):
+        given = named_inequality(claim.inequality_label or "", outcomes=claim.inequality.outcomes)
+        if given.inequality == claim.inequality:
+            return given.label
+    return None
+
+
+def states_name(states: States) -> Named | None:
+    names = (states.label or "").split(" from ")
+    if not 0 < len(names) <= len(states.anchors) or not all(map(_NAME.fullmatch, names)):
+        return None
+    size = states.anchors[0].size
+    if size > max(ALWAYS_REBUILT, *(8 * (len(own.kets) * size + len(own.sparse)) for own in states.anchors)):
+        return None
+    with suppress(*_FAILURES):
+        named, rebuilt = _rebuilt(names, states)
+        if all(_same(ours, theirs) for ours, theirs in zip(rebuilt, states.anchors, strict=True)):
+            return named
+    return None
+
+
+def _rebuilt(names: list[str], states: States) -> tuple[Named, Sequence[State | None]]:
+    from ..catalog import leaves_p_open, named_family, named_state
+
+    dims = states.anchors[0].dims
+    if states.interval is None:
+        given = named_state(names[0], dims=dims)
+        return Named(str(given.label), given.distance), [given.state]
+    if len(names) == 2:
+        end, start = (named_state(name, dims=dims) for name in names)
+        return Named(str(end.label), max(start.distance, end.distance), start.label), [start.state, end.state]
+    family = named_family(names[0], dims=dims)
+    mixed_with = None if leaves_p_open(names[0]) else WHITE_NOISE
+    return Named(str(family.label), family.distance, mixed_with), [family.start, family.end]
+
+
+def _same(rebuilt: State | None, stored: State) -> bool:
+    return rebuilt is not None and (rebuilt == stored or (stored.size <= COMPARED_BY_ENTRY and rebuilt.equals(stored)))

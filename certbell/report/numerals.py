@@ -1,0 +1,51 @@
+"""Exact numbers as numerals that never claim more than the numbers do."""
+
+from flint import fmpq, fmpz
+
+from ..decimals import floor_to, magnitude
+
+DIGITS = 12
+"""Significant digits of a number that has to be rounded, unless it takes more to tell it from its neighbours."""
+SHORT_DENOMINATOR = 10**6
+
+
+def _multiplicity(number: fmpz, prime: int) -> int:
+    count = 0
+    while number % prime == 0:
+        number, count = number // prime, count + 1
+    return count
+
+
+def _as_decimal(value: fmpq, any_length: bool = False) -> str | None:
+    """Every digit. A binary fraction ends too, but its long tail means nothing to a reader."""
+    twos, fives = _multiplicity(value.q, 2), _multiplicity(value.q, 5)
+    if value.q != fmpz(2) ** twos * fmpz(5) ** fives or not (any_length or twos <= max(DIGITS, 3 * fives)):
+        return None
+    places = max(twos, fives)
+    sign, digits = "-" * (value < 0), str((abs(value) * fmpz(10) ** places).p)
+    if places - len(digits) >= 6:
+        return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{len(digits) - 1 - places}"
+    digits = digits.rjust(places + 1, "0")
+    return f"{sign}{digits[:-places]}.{digits[-places:]}" if places else sign + digits
+
+
+def exactly(value: fmpq) -> str:
+    return _as_decimal(value) or str(value)
+
+
+def below(value: fmpq, *neighbours: fmpq | None, digits: int = DIGITS) -> str:
+    """The value itself if it is easy to read; else a decimal under it that still exceeds the lesser neighbours."""
+    if numeral := _as_decimal(value):
+        return numeral
+    if value.q <= SHORT_DENOMINATOR:
+        return str(value)
+    distances = [value - other for other in neighbours if other is not None]
+    if not all(distances):
+        return str(value)
+    places = max([digits - 1 - magnitude(value), *(2 - magnitude(distance) for distance in distances)])
+    return str(_as_decimal(floor_to(value, places), any_length=True))
+
+
+def above(value: fmpq, *neighbours: fmpq | None, digits: int = DIGITS) -> str:
+    opposite = below(-value, *(None if other is None else -other for other in neighbours), digits=digits)
+    return f"-{opposite}" if value < 0 else opposite.removeprefix("-")

@@ -1,0 +1,75 @@
+"""What a claim is about, as noun phrases: by name where the name has been checked, and else by the numbers."""
+
+from collections.abc import Sequence
+
+from ..checker.claim import Claim, States
+from ..checker.inequality import Outcomes
+from ..checker.matrix import ZERO
+from .markup import Markup, quoted
+from .names import WHITE_NOISE, Named, inequality_name, states_name
+from .numerals import above, below
+
+RADIUS_DIGITS = 4
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[object], last: str = "and") -> str:
+    *others, final = map(str, items)
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def party_name(party: int, parties: int) -> str:
+    return ("Alice", "Bob", "Charlie")[party] if parties <= 3 else f"party {party + 1}"
+
+
+def scenario(outcomes: Outcomes) -> str:
+    settings = [len(party) for party in outcomes]
+    answers = sorted({count for party in outcomes for count in party})
+    parties = "1 party" if len(outcomes) == 1 else f"{len(outcomes)} parties"
+    each = f"{counted(settings[0], 'setting')} each" if len(set(settings)) == 1 else f"{listed(settings)} settings"
+    return f"{parties}, {each}, {listed(answers, 'or')} outcomes"
+
+
+def dimensions(dims: Sequence[int], markup: Markup) -> str:
+    return markup.math("×".join(map(str, dims)))
+
+
+def _remarks(label: str | None, markup: Markup, *others: str) -> str:
+    remarks = [*others, f"unchecked label {markup.code(quoted(label))}"] if label else others
+    return f" ({'; '.join(remarks)})" if remarks else ""
+
+
+def inequality_phrase(claim: Claim, markup: Markup) -> str:
+    if name := inequality_name(claim):
+        return markup.code(name)
+    return "the stored inequality" + _remarks(claim.inequality_label, markup, scenario(claim.inequality.outcomes))
+
+
+def _by_name(named: Named, is_family: bool, markup: Markup) -> str:
+    name = markup.code(named.name)
+    if named.start is None:
+        return f"the {'family' if is_family else 'state'} {name}"
+    start = WHITE_NOISE if named.start == WHITE_NOISE else markup.code(named.start)
+    return f"the mixture of {name} (weight {markup.math('p')}) and {start}"
+
+
+def states_phrase(states: States, quantifier: str, markup: Markup) -> str:
+    """For a claim with stored states. `quantifier` goes before "state within", if there is a radius."""
+    named, radius, is_family = states_name(states), states.radius, states.interval is not None
+    if named is None:
+        kind = "family" if is_family else "state"
+        centre = f"the stored {dimensions(states.anchors[0].dims, markup)} {kind}{_remarks(states.label, markup)}"
+    elif named.distance <= radius:
+        # The ball is about the stored state. About the named one, only a smaller ball lies inside it.
+        centre, radius = _by_name(named, is_family, markup), radius - named.distance
+    else:
+        distance = markup.math(above(named.distance, ZERO, digits=2))
+        centre = f"a rational approximation (to {distance} in trace norm) of {_by_name(named, is_family, markup)}"
+    if not radius:
+        return centre
+    return (
+        f"{quantifier} state within trace-norm distance {markup.math(below(radius, digits=RADIUS_DIGITS))} of {centre}"
+    )

@@ -59,7 +59,7 @@ def _term(model: encoding.Json, operator: Array, views: list[Array], bits: int) 
 
 
 def _headroom(model: Model) -> Forms:
-    """The local bound minus the Bell operator."""
+    """The local bound minus the Bell operator. It carries the model's scale, so its dual must not."""
     bound = model.normalised(float(model.goal.inequality.local_bound))
     return (Forms.unit(model.bell_operator.size).scaled(bound) + model.bell_operator.scaled(-1)).collected()
 
@@ -72,7 +72,7 @@ def ppt_cones(model: Model) -> list[Cone]:
     unknown = hermitian_unknown(headroom.size)
 
     def write(duals: Duals, bits: int) -> list[encoding.Json]:
-        operator = assembled(duals, headroom.size)
+        operator = assembled(duals, headroom.size) / model.scale
         transposed = operator.reshape(shape).transpose(0, 3, 2, 1).reshape(operator.shape)
         return _term({"kind": "ppt"}, operator, [operator, transposed], bits)
 
@@ -84,7 +84,7 @@ def extension_cones(model: Model) -> list[Cone]:
         matrix, copies = lifted(_headroom(model), model.goal, party), len(extension_shape(model.goal, party)) - 1
 
         def write(duals: Duals, bits: int) -> list[encoding.Json]:
-            operator = assembled(duals, matrix.size)
+            operator = assembled(duals, matrix.size) / model.scale
             return _term({"kind": "extension", "party": party, "copies": copies}, operator, [operator], bits)
 
         return Cone(matrix, write)

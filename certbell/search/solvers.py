@@ -3,6 +3,7 @@
 import contextlib
 import io
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .forms import Forms, stacked
 from .settings import Settings
 
 TOLERANCE = 1e-10
+PACKED_ROWS = 54
 CLARABEL_WORK = 1e8
 """Clarabel factors a dense block with a row for each entry of a cone. Past this, QICS repays its import."""
 
@@ -89,7 +91,8 @@ def _clarabel(program: Program, variables: int, settings: Settings, tolerance: f
     options = clarabel.DefaultSettings()
     options.verbose, options.time_limit, options.max_threads = False, settings.seconds_left, 1
     options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = tolerance
-    options.chordal_decomposition_enable = False
+    # The data are scaled already, and these three cost two or more digits on degenerate programs.
+    options.chordal_decomposition_enable = options.equilibrate_enable = options.dynamic_regularization_enable = False
     no_quadratic = scipy.sparse.csc_matrix((variables, variables))
     data = _cost(program, variables), _sparse(rows.scaled(-1), variables), -_first_unit(rows.count)
     result = clarabel.DefaultSolver(no_quadratic, *data, cones, options).solve()
@@ -112,7 +115,35 @@ def _interleaved(matrix: Forms) -> Forms:
     return parts.where(parts.values.real != 0)
 
 
+def _packed(matrices: list[Forms]) -> tuple[list[Forms], list[tuple[int, slice]]]:
+    """Small matrices set along the diagonals of fewer larger ones, and where each went."""
+    groups: list[list[int]] = []
+    for number in sorted(range(len(matrices)), key=lambda k: (_is_complex(matrices[k]), matrices[k].size)):
+        if groups and sum(matrices[k].size for k in [*groups[-1], number]) <= PACKED_ROWS:
+            groups[-1].append(number)
+        else:
+            groups.append([number])
+    packed, places = [], {}
+    for group in groups:
+        total, start, parts = sum(matrices[k].size for k in group), 0, []
+        for k in group:
+            i, j = np.divmod(matrices[k].rows, matrices[k].size)
+            parts.append(matrices[k].moved(total**2, (i + start) * total + j + start))
+            places[k] = len(packed), slice(start, start := start + matrices[k].size)
+        packed.append(sum(parts[1:], parts[0]))
+    return packed, [places[k] for k in range(len(matrices))]
+
+
 def _qics(program: Program, variables: int, settings: Settings, tolerance: float) -> Solution:
+    """QICS pays for a full Schur complement with each cone, however small, so it gets few."""
+    packed, places = _packed(program.matrices)
+    solution = _qics_as_given(replace(program, matrices=packed), variables, settings, tolerance)
+    duals = [solution.duals[number][span, span] for number, span in places]
+    pairs = zip(program.matrices, duals, strict=True)
+    return replace(solution, duals=[dual if _is_complex(matrix) else dual.real for matrix, dual in pairs])
+
+
+def _qics_as_given(program: Program, variables: int, settings: Settings, tolerance: float) -> Solution:
     import qics
 
     cones = [qics.cones.PosSemidefinite(matrix.size, iscomplex=_is_complex(matrix)) for matrix in program.matrices]
@@ -124,9 +155,10 @@ def _qics(program: Program, variables: int, settings: Settings, tolerance: float
         A=_sparse(program.equalities, variables).tocsr(),
         b=_first_unit(program.equalities.count)[:, None],
         G=_sparse(stacked(parts).scaled(-1), variables).tocsr(),
+        h=np.zeros((sum(part.count for part in parts), 1)),
         cones=cones,
     )
-    limits = {"max_time": min(settings.seconds_left, 1e9), "tol_gap": tolerance, "tol_feas": tolerance}
+    limits = {"max_time": min(settings.seconds_left, 1e9), "max_iter": 50, "tol_gap": tolerance, "tol_feas": tolerance}
     with contextlib.redirect_stdout(io.StringIO()):
         result = qics.Solver(model, verbose=0, **limits).solve()
     *flat_duals, weights = np.split(result["z_opt"].vec.ravel(), np.cumsum([part.count for part in parts[:-1]]))

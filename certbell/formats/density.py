@@ -58,7 +58,7 @@ def matrix_state(array: Array, dims: Dims, repair: bool) -> GivenState:
         return typed
     if not visible and (simple := _as_fractions(given, eigenvalues, dims)):
         return simple
-    state, distance = _rounded(given.values, float(eigenvalues[0]), dims, np.finfo(given.binary or float).eps)
+    state, distance = _rounded(given.values, float(eigenvalues[0]), dims, given.epsilon)
     distance = short_above(distance + root_above(fmpq(size)) * (given.error + given.hidden))
     if not given.is_printed:
         return GivenState(state, distance)
@@ -102,7 +102,7 @@ def _as_typed(array: Array, eigenvalues: Array, dims: Dims) -> GivenState | None
     if not all(number.is_rational for number in numbers):
         return None
     state = low_rank_state(_matrix([number.centre for number in numbers], len(array)), eigenvalues, dims)
-    return state and GivenState(state)
+    return GivenState(state) if state else None
 
 
 def _as_fractions(given: Approximation, eigenvalues: Array, dims: Dims) -> GivenState | None:
@@ -113,7 +113,8 @@ def _as_fractions(given: Approximation, eigenvalues: Array, dims: Dims) -> Given
         state = exact_state(_entries(np.where(fractions.nearest, given.values, 0), fractions.of), dims)
     else:
         state = low_rank_state(_matrix(list(map(fractions.of, given.values.ravel().tolist())), size), eigenvalues, dims)
-    return state and GivenState(state, short_above(root_above(fmpq(size)) * fraction_error(fractions, given)))
+    distance = short_above(root_above(fmpq(size)) * fraction_error(fractions, given))
+    return GivenState(state, distance) if state else None
 
 
 def _rounded(values: Array, least: float, dims: Dims, epsilon: float) -> tuple[State, fmpq]:

@@ -34,6 +34,10 @@ class Approximation:
     binary: type[np.float32] | type[np.float64] | None
 
     @property
+    def epsilon(self) -> float:
+        return float(np.finfo(self.binary or float).eps)
+
+    @property
     def is_printed(self) -> bool:
         return self.unit > ARITHMETIC_ERROR
 
@@ -45,8 +49,7 @@ class Approximation:
     @property
     def noise(self) -> float:
         """A few units in the last place of the largest entry."""
-        relative = 4 * float(np.finfo(self.binary or float).eps)
-        return max(relative * float(np.abs(self.values).max()), 0 if self.is_printed else self.unit)
+        return max(4 * self.epsilon * float(np.abs(self.values).max()), 0 if self.is_printed else self.unit)
 
     def forgives(self, defect: float, entries: float) -> bool:
         """Whether errors in the last place of so many entries can add up to this defect."""
@@ -60,23 +63,30 @@ def approximate(array: Array) -> Approximation:
         raise InputError(f"the largest entry has the size {largest:.3g}, so this is not a state")
     if array.dtype.kind != "O":
         binary = np.float32 if array.dtype.char in "fF" else np.float64
-        return Approximation(values, ZERO, _unit_of_floats(array, 6 if binary is np.float32 else 11), binary)
-    places, figures = max(number.places for number in array.flat), max(number.figures for number in array.flat)
-    # A format fixes either the decimals or the significant digits, and may drop trailing zeros.
-    unit = 10.0 ** max(-places, min(floor(log10(largest)), -1) + 1 - figures) if places else 0.0
+        return Approximation(values, ZERO, _unit_of_floats(np.stack([array.real, array.imag])), binary)
+    unit = _unit(list(array.flat), largest)
+    # numpy picks a format for each part on its own, and may print one to eight decimals and the other to many more.
+    unit = max([unit, *(own for own in map(_unit_of_floats, (values.real, values.imag)) if unit and own <= 1e-7)])
     discs = sum((number.enclosed().error for number in array.flat if not number.is_rational), ZERO)
     error = discs + from_float(EPSILON) * norm_above(values)
-    return Approximation(
-        values, error, unit if unit <= COARSEST_UNIT else 0.0, np.float64 if prints_doubles(array) else None
-    )
+    return Approximation(values, error, unit, np.float64 if prints_doubles(array) else None)
 
 
-def _unit_of_floats(array: Array, most_places: int) -> float:
+def _unit(numbers: list[Number], largest: float) -> float:
+    """A format fixes either the decimals or the significant digits, and may drop trailing zeros."""
+    places, figures = max(number.places for number in numbers), max(number.figures for number in numbers)
+    units = 10.0**-places, 10.0 ** (min(floor(log10(largest)), -1) + 1 - figures)
+    return max(unit for unit in units if unit <= COARSEST_UNIT) if units[0] <= COARSEST_UNIT else 0.0
+
+
+def _unit_of_floats(reals: Array) -> float:
     """Floats that were read from a printed table are all short decimals."""
-    for places in range(1, most_places):
-        if all(np.array_equal(np.round(part, places), part) for part in (array.real, array.imag)):
-            return 10.0**-places if places > 1 else 0.0
-    return 0.0
+    numbers = []
+    for value in np.unique(reals):
+        numbers.append(decimal(str(value)))
+        if numbers[-1].figures >= np.finfo(reals.dtype).precision * 0.8:
+            return 0.0
+    return _unit(numbers, float(np.abs(reals).max())) if reals.any() else 0.0
 
 
 def prints_doubles(array: Array) -> bool:

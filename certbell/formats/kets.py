@@ -63,7 +63,7 @@ def _from_floats(given: Approximation, dims: tuple[int, ...]) -> tuple[GivenStat
         scale = fmpq(2) ** (BITS - int(np.frexp(abs(largest))[1]))
         ket = row([rounded(value, scale) for value in exact])
         # Rounding entangles a product state slightly; this much noise keeps it PPT.
-        noise = len(values) * from_float(float(np.finfo(given.binary or float).eps)) * 4
+        noise = len(values) * from_float(given.epsilon) * 4
         noise = noise if len(values) <= limits.DENSE_SIZE else ZERO
     distance = ray_distance(ket, row(exact)) + 2 * noise + 4 * given.error / norm_above(values)
     return GivenState(pure_state(ket, dims, noise), short_above(distance)), abs(squared_norm(exact) - 1)

@@ -78,9 +78,9 @@ def _literal(text: str, start: re.Match[str]) -> tuple[Table, int]:
     end = _END.match(text, position)
     if end is None or bool(end["call"]) != bool(start["call"]):
         raise InputError(f"cannot read {shown(text[position : position + 40])} after the array; certbell runs no code")
-    for number, (row, cells) in enumerate(zip(rows, rejoin_numpy(rows), strict=True), start=1):
+    for number, (row, spelled) in enumerate(zip(rows, rejoin_numpy(rows), strict=True), start=1):
         try:
-            row[:] = map(read_cell, cells)
+            row[:] = map(read_cell, spelled)
         except InputError as error:
             raise InputError(f"row {number}: {error}") from None
     array = from_nested(nested)
@@ -129,7 +129,7 @@ def _bracket(text: str, position: int, rows: list[list[Any]], depth: int, is_lis
     if children:
         return children, stop + 1
     own = list(_rows(content, is_list or closer == "}"))
-    if not re.search("[,;]", content) and _is_wrapped_vector(own):
+    if not re.search("[,;]", content) and _is_wrapped_vector(rejoin_numpy(own)):
         own = [[cell for row in own for cell in row]]
     rows.extend(own)
     return own[0] if len(own) == 1 else own, stop + 1

@@ -81,7 +81,7 @@ def spectral_state(values: Array, dims: tuple[int, ...], shift: float) -> tuple[
     gram = (fmpz_mat(real + imag).transpose() * fmpz_mat(real + imag)) if real else fmpz_mat(size, size)
     for i in range(size):
         gram[i, i] += level
-    total = sum((gram[i, i] for i in range(size)), ZERO)
+    total = fmpq(sum(int(gram[i, i]) for i in range(size)))
     residuals = [gram - fmpz_mat(_integers(values.real, 2 * BITS))]
     if np.iscomplexobj(values):
         cross = fmpz_mat(imag).transpose() * fmpz_mat(real) if real else fmpz_mat(size, size)

@@ -1,0 +1,136 @@
+"""Mutation fuzzing of the input readers: python fuzz/inputs.py [--seconds N] [--seed N]
+
+Whatever a file or a name holds, loading it must soon give either a valid result or an InputError.
+Each input that does neither is saved, and the exit status is then 1.
+"""
+
+import argparse
+import faulthandler
+import io
+import random
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+
+from certbell.catalog import listing
+from certbell.errors import InputError
+from certbell.inputs import StateOptions, each_state, load_family, load_inequality
+
+FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures" / "states"
+SLOW_SECONDS = 10
+STATE_TEXTS = [
+    '{"dims": [2, 2], "ket": ["cos(pi/8)", 0, 0, "exp(i*pi/3)*sqrt(2-sqrt(2))/2"]}',
+    "psi = 1/sqrt(2) * [1 0 0 1i]';",
+    "v(:,:,1) =\n 1.0e-01 *\n Columns 1 through 2\n 5 0\n 0 5\nv(:,:,2) =\n 1 0\n 0 0",
+    "Quantum object: dims=[[2, 2], [1]], shape=(4, 1), type='ket'\nQobj data =\n[[0.6]\n [0. ]\n [0. ]\n [0.8]]",
+]
+INEQUALITY_TEXTS = [
+    "<A1 (B1 + B2)> + 1/2 A_2 (2 B1 - 2 B2) <= 2",
+    "P(00|11) + P(00|12) + P(0,0|2,1) - P(00|22) - PA(0|1) - PB(0|1) + 0 E(1,2) >= -1",
+    ",1,B1,B2\n1,0,0,0\nA1,0,1,1\nA2,0,1,-1",
+    '{"notation": "cg", "outcomes": [[2, 2], [3]], "local_bound": "3/2", "coefficients": [[0,0,0],[0,1,0],[0,0.5,0]]}',
+    '{"distribution": [[0.5], ["1/2"]], "predicate": [[[[1], [0]], [[0], [1]]], [[[0], [1]], [[1], [0]]]]}',
+    "type: BellExpression\nscenario: '[(2 2) (2 2)]'\nrepresentation: Non-signaling Correlators\n"
+    "coefficients: {numerator: [0, 0, 0, 0, 1, 1, 0, 1, -1], denominator: 1}\nupper: {bounds: {local: 2}}",
+]
+PIECES = [
+    *"0129.,;:=+-*/^()[]{}<>|#%'\"\n\t ijIeAB√−\0",
+    *["1e308", "1e-400", "9" * 30, "nan", "sqrt(", "^400", "null", "true", "[]", "{}", "...", "copies=2", "real\n"],
+]
+
+
+def binary_samples() -> list[bytes]:
+    streams = [io.BytesIO() for _ in range(3)]
+    np.save(streams[0], [np.eye(4) / 4] * 3)
+    np.savez(streams[1], rho=np.eye(6) / 6, dims=[2, 3])
+    scipy.io.savemat(streams[2], {"rho": np.eye(4) / 4 + 0j}, do_compression=True)
+    return [stream.getvalue() for stream in streams]
+
+
+def mutated(data: bytes, others: list[bytes], rng: random.Random) -> bytes:
+    for _ in range(rng.choice((1, 1, 1, 2, 3, 8))):
+        start = rng.randrange(len(data) + 1)
+        stop = start + rng.choice((0, 1, 1, 1, 2, 5, 40))
+        other = rng.choice(others)
+        piece = rng.choice(PIECES).encode()
+        choices = [b"", piece, piece, piece, piece * 300, rng.randbytes(1), data[start:stop] * 2, other[start:stop]]
+        data = data[:start] + rng.choice(choices) + data[stop:]
+    return data
+
+
+def read_states(source: object, rng: random.Random) -> None:
+    options = StateOptions(parties=rng.choice((2, 2, 2, None)), repair=rng.random() < 0.3)
+    for _, loader in each_state(source, options):
+        if state := loader().state:
+            state.require_valid()
+
+
+def read_family(source: object, rng: random.Random) -> None:
+    load_family(source).end.require_valid()
+
+
+def read_inequality(source: object, rng: random.Random) -> None:
+    notation, outcomes = rng.choice((None, None, None, "cg", "fc", "fp")), rng.choice((None, None, "2", "2,2;2,2"))
+    inequality = load_inequality(source, notation, outcomes).inequality
+    if not inequality.terms or not all(inequality.terms.values()):
+        raise AssertionError("an inequality is empty or stores a zero")
+
+
+def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
+    rng, tally = random.Random(seed), Counter[str]()
+    files = [path.read_bytes() for path in sorted(FIXTURES.rglob("*")) if path.suffix not in ("", ".mat")]
+    names = [entry.name.encode() for entry in listing()]
+    inequalities = [text.encode() for text in INEQUALITY_TEXTS]
+    targets: list[tuple[Callable[[object, random.Random], None], list[bytes], bool]] = [
+        (read_states, files, True),
+        (read_states, [text.encode() for text in STATE_TEXTS], True),
+        (read_states, binary_samples(), True),
+        (read_inequality, inequalities, True),
+        (read_states, names, False),
+        (read_family, names, False),
+        (read_inequality, names + inequalities[:2] * 10, False),
+    ]
+    deadline = time.monotonic() + seconds
+    while (start := time.monotonic()) < deadline:
+        reader, samples, as_file = rng.choice(targets)
+        data = mutated(rng.choice(samples), samples, rng)
+        (folder / "current").write_bytes(data)
+        # A name with a slash could reach outside the folder.
+        name = data.decode(errors="replace").lstrip("/.")
+        try:
+            reader(folder / "current" if as_file else name, rng)
+            outcome = "read"
+        except InputError:
+            outcome = "refused"
+        except Exception:
+            outcome = "crashed"
+            traceback.print_exc(limit=-2)
+        outcome = "slow" if time.monotonic() - start > SLOW_SECONDS else outcome
+        tally[outcome] += 1
+        if outcome in ("crashed", "slow"):
+            print(outcome, reader.__name__, (folder / "current").rename(folder / f"{outcome}-{tally[outcome]}"))
+    return tally
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    faulthandler.enable()
+    warnings.simplefilter("error", RuntimeWarning)
+    tally = fuzz(arguments.seconds, arguments.seed, Path(tempfile.mkdtemp(prefix="certbell-fuzz-")))
+    print(dict(tally))
+    return 1 if tally["crashed"] or tally["slow"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

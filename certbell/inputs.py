@@ -103,9 +103,6 @@ def load_family(source: object, start: object | None = None, options: StateOptio
     if start is None:
         return catalog.noisy_family(last)
     first = _load_start(start, _particular(last), options)
-    if _particular(first).dims != _particular(last).dims:
-        found = f"{written(_particular(first).dims)}, and the state {written(_particular(last).dims)}"
-        raise InputError(f"--from has the dimensions {found}")
     label = f"{last.label} from {first.label}" if last.label and first.label else None
     notices = last.notices + tuple(f"--from: {notice}" for notice in first.notices)
     return GivenFamily(_particular(first), _particular(last), max(first.distance, last.distance), label, notices)
@@ -140,7 +137,7 @@ def load_inequality(
 
 @contextmanager
 def _blaming(source: object) -> Iterator[None]:
-    """Put a file's name before the message. The checker's limits are limits on input here."""
+    """Put the name of a file or option before the message. The checker's limits are limits on input here."""
     try:
         yield
     except (InputError, Rejected) as error:
@@ -259,4 +256,5 @@ def _particular(given: GivenState) -> State:
 
 def _load_start(start: object, end: State, options: StateOptions) -> GivenState:
     """The start is a state of the parties that remain, so --variable, --index and --keep are not for it."""
-    return load_state(start, StateOptions(dims=end.dims, repair=options.repair, parties=len(end.dims)))
+    with _blaming("--from"):
+        return load_state(start, StateOptions(dims=end.dims, repair=options.repair, parties=len(end.dims)))

@@ -118,7 +118,7 @@ def _rounds_from(value: float, binary: type[np.float32] | type[np.float64]) -> f
 
 
 def _collins_gisin(array: Array, asked: AskedOutcomes) -> tuple[Inequality, Notices]:
-    if asked is None and max(array.shape) > 3:
+    if asked is None and set(array.shape) != {3}:
         raise InputError(
             f"a Collins-Gisin table of shape {array.shape} fits several scenarios: give --outcomes 2 if every "
             "setting has two outcomes, or a list for each party, as in --outcomes '2,2,2;3,2'"

@@ -23,7 +23,7 @@ from .floats import (
 )
 from .number import Number, from_float
 from .rounding import enclosed_matrix, exact_state, matrix_distance, root_above, shifted_state, short_above
-from .spectral import low_rank_state, spectral_state
+from .spectral import fits_as_entries, low_rank_state, spectral_state
 from .table import Array
 
 BITS = 60
@@ -82,10 +82,6 @@ def _defects(values: Array, least: float) -> list[Defect]:
     ]
 
 
-def _is_small(array: Array) -> bool:
-    return bool(np.count_nonzero(array) <= limits.DENSE_SIZE**2)
-
-
 def _entries(array: Array, exact: Callable[[complex], Gaussian]) -> Entries:
     values = {(i, j): exact(array[i, j].item()) for i, j in np.argwhere(array).tolist()}
     return {at: value for at, value in values.items() if any(value)}
@@ -96,7 +92,7 @@ def _matrix(values: list[Gaussian], size: int) -> Matrix:
 
 
 def _as_typed(array: Array, eigenvalues: Array, dims: Dims) -> GivenState | None:
-    if _is_small(array):
+    if fits_as_entries(array):
         return enclosed_matrix({(i, j): array[i, j] for i, j in np.argwhere(array).tolist()}, dims)
     numbers: list[Number] = list(array.flat)
     if not all(number.is_rational for number in numbers):
@@ -109,7 +105,7 @@ def _as_fractions(given: Approximation, eigenvalues: Array, dims: Dims) -> Given
     fractions, size = simple_fractions(given.values, given.noise), len(given.values)
     if fractions is None:
         return None
-    if _is_small(fractions.nearest):
+    if fits_as_entries(fractions.nearest):
         state = exact_state(_entries(np.where(fractions.nearest, given.values, 0), fractions.of), dims)
     else:
         state = low_rank_state(_matrix(list(map(fractions.of, given.values.ravel().tolist())), size), eigenvalues, dims)
@@ -121,8 +117,8 @@ def _rounded(values: Array, least: float, dims: Dims, epsilon: float) -> tuple[S
     """A state next to a matrix that is nearly one, and a bound on their distance."""
     # Above what a few roundings do to the eigenvalues of the matrix or of a partial transpose. As a
     # power of two it does not depend on the last bits of `least`, which differ between machines.
-    margin = 2.0 ** ceil(log2((2 * epsilon + len(values) ** 0.5 * EPSILON) * np.linalg.norm(values)))
-    if not _is_small(values):
+    margin = 2.0 ** ceil(log2((2 * epsilon + log2(2 * len(values)) / 2 * EPSILON) * np.linalg.norm(values)))
+    if not fits_as_entries(values):
         return spectral_state(values, dims, margin)
     shift = margin if least > -margin / 2 else float(short_above(from_float(margin - least)))
     target = _entries(values, lambda value: (from_float(value.real), from_float(value.imag)))

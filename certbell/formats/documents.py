@@ -13,7 +13,7 @@ from .parties import read_dims
 from .scalars import parse_number, shown
 from .table import Table, join_parts
 
-REMARKS = ("name", "label", "about", "comment", "description", "source")
+REMARKS = ("name", "label", "about", "comment", "remarks", "description", "source")
 """Keys that any document may have, and that are not read."""
 
 
@@ -50,9 +50,10 @@ def require_keys(document: Mapping[Any, Any], known: Collection[str]) -> None:
 
 
 def integers(value: Any) -> Any:
-    """Whole numbers such as 2.0 as Python's integers, through two levels of lists."""
+    """Whole numbers such as 2.0 or "2" as Python's integers, through two levels of lists."""
 
     def whole(item: Any) -> Any:
+        item = parse_number(item.strip()) if isinstance(item, str) and item.strip().isdigit() else item
         exact = isinstance(item, Number) and item.is_rational and not item.imag and item.real.q == 1
         return int(item.real) if exact else item
 

@@ -1,6 +1,7 @@
 """Telling what a file is by its content, and picking one array from it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -53,19 +54,20 @@ def read_file(path: Path) -> Variables | str:
 
 def document_in(text: str) -> Mapping[str, Any] | None:
     """The JSON object that the text holds, if it starts as one."""
+    text = re.sub(r"\A(?:\s*+(?:#|//).*)+", lambda comments: "\n" * comments[0].count("\n"), text)
     document: Mapping[str, Any] | None = parse_json(text) if re.match(r'\s*\{\s*["}]', text) else None
     return document
 
 
 def variables_in(text: str, square: bool = False) -> Variables:
-    if re.match(r'[\s\[]*\[[^"]*"', text) and not re.search("[#%]", text):
+    if re.match(r'\s*+\[[^"]*+"', text) and not re.search("[#%]", text):
         tables = [("", Table(from_nested(parse_json(text))))]
     else:
         tables = read_literals(text) if has_literal(text) else read_grids(text, square)
-    names = [name for name, _ in tables]
+    uses = Counter(name for name, _ in tables)
     variables: Variables = {}
     for number, (name, table) in enumerate(tables, start=1):
-        key = name if len(tables) == 1 or (name and names.count(name) == 1) else f"{name}#{number}"
+        key = name if len(tables) == 1 or (name and uses[name] == 1) else f"{name}#{number}"
         variables[key] = table.array.shape, partial(replace, table)
     return variables
 

@@ -1,7 +1,9 @@
 """What a table of approximate numbers tells about the exact ones behind it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from math import floor, lcm, log10
 
 import numpy as np
@@ -19,6 +21,8 @@ ARITHMETIC_ERROR = 1e-12
 COARSEST_UNIT = 0.01
 """A table with fewer decimals is taken to be exact."""
 MOST_FORGIVEN = 0.05
+PROBE = 8
+"""Entries tried first: they usually settle a question about a large array without a sort."""
 
 
 @dataclass(frozen=True)
@@ -82,11 +86,15 @@ def _unit(numbers: list[Number], largest: float) -> float:
 def _unit_of_floats(reals: Array) -> float:
     """Floats that were read from a printed table are all short decimals."""
     numbers = []
-    for value in np.unique(reals):
+    for value in chain(reals.flat[:PROBE], _distinct(reals)):
         numbers.append(decimal(str(value)))
         if numbers[-1].figures >= np.finfo(reals.dtype).precision * 0.8:
             return 0.0
     return _unit(numbers, float(np.abs(reals).max())) if reals.any() else 0.0
+
+
+def _distinct(reals: Array) -> Iterator[float]:
+    yield from np.unique(reals)
 
 
 def prints_doubles(array: Array) -> bool:
@@ -95,9 +103,11 @@ def prints_doubles(array: Array) -> bool:
 
     def is_print(value: fmpq) -> bool:
         double = to_float(value)
-        return any(decimal(text).real == value for text in (repr(double), f"{double:.{figures - 1}e}"))
+        return decimal(f"{double:.{figures - 1}e}").real == value or decimal(repr(double)).real == value
 
-    return 16 <= figures <= 25 and all(_is_decimal(x) and is_print(x.real) and is_print(x.imag) for x in array.flat)
+    if not 16 <= figures <= 25 or not all(map(_is_decimal, array.flat)):
+        return False
+    return all(is_print(part) for number in array.flat for part in number.centre)
 
 
 def _is_decimal(number: Number) -> bool:
@@ -135,6 +145,8 @@ class Fractions:
 
 def simple_fractions(values: Array, tolerance: float) -> Fractions | None:
     """None unless every entry has one, and they have a short common denominator."""
+    if any(simple_fraction(value, tolerance) is None for value in values.real.flat[:PROBE].tolist()):
+        return None
     distinct, positions = np.unique(np.stack([values.real, values.imag]), return_inverse=True)
     by_value, common = {}, 1
     for value in distinct.tolist():

@@ -148,8 +148,13 @@ def _read_block(block: _Block, footer: list[Line], square: bool) -> tuple[Array,
     rows, notices = without_labels(rows, header, square)
     width = len(rows[0][1])
     for position, (number, cells) in enumerate(rows, start=1):
-        if len(cells) != width or not cells:
+        if not cells:
+            raise InputError(f"line {number} has a label but no entries")
+        if len(cells) != width:
             raise InputError(f"row {position} (line {number}) has {len(cells)} entries, but row 1 has {width}")
+    edges = [(line.strip(" ")[0], line.strip(" ")[-1]) for _, line in block.rows]
+    if not square and width != len(rows) and any(set(edge) == {separator} for edge in zip(*edges, strict=True)):
+        raise InputError("the first or last column is empty: write its zeros, or delete the spare separators")
     names_identity = labelled_width > width and sum(map(is_numeric, header)) == 1 and header[0] in IDENTITY_LABELS
     for number, line in block.headings[: -1 if names_identity else None] + footer:
         _refuse_damaged_row(number, line, separator, width)

@@ -18,8 +18,8 @@ _FACTOR = r"(?:[-+0-9./*() ]|sqrt|Sqrt\[[0-9]+\]|(?:np|numpy|math)\.){1,80}"
 _CALL = r"(?:(?:np|numpy|sp|sympy)\.)?(?:array|asarray|matrix|Matrix)\( ?"
 _JULIA_TYPE = r"(?:Complex|Float|Int|Rational)[A-Za-z0-9]*(?:\{[A-Za-z0-9{}]+\})?"
 _START = re.compile(
-    rf"[ \t]*(?:{_NAME}\s*)?(?:(?P<factor>{_FACTOR})\*[ \t]*)?(?:(?P<call>{_CALL})|{_JULIA_TYPE})?"
-    r"(?=[\[{][\s\[{]{0,200}(?:[-+0-9.(√]|(?:sqrt|Sqrt|exp|Exp|cos|Cos|sin|Sin|np|nan|NaN|I|im|i)\b))"
+    rf"[ \t]*+(?:{_NAME}\s*)?(?:(?P<factor>{_FACTOR})\*[ \t]*)?(?:(?P<call>{_CALL})|{_JULIA_TYPE})?"
+    r"(?=[\[{][\s\[{]{0,200}+(?:[-+0-9.(√]|(?:sqrt|Sqrt|exp|Exp|cos|Cos|sin|Sin|np|nan|NaN|I|im|i)\b))"
 )
 _END = re.compile(
     r"(?P<call>(?:,\s*(?:dtype=[\w.]+|shape=\([0-9, ]+\)))*\s*\))?(?P<turn>\.?')?"

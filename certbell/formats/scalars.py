@@ -52,7 +52,7 @@ def parse_number(text: str) -> Number:
     try:
         if len(text) > limits.CELL_CHARACTERS:
             raise InputError(f"it is longer than {limits.CELL_CHARACTERS} characters")
-        if plain := _PLAIN.fullmatch(text):
+        if plain := _PLAIN.fullmatch(text[1:-1] if text[:1] + text[-1:] == "()" else text):
             return joined(decimal(plain[1]), decimal(plain[2])) if plain[2] else decimal(plain[1])
         return _Parser(plain_signs(text)).whole()
     except InputError as error:

@@ -8,12 +8,21 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ..checker.matrix import ZERO, Matrix
 from ..checker.state import State
-from .floats import EPSILON, simple_fraction
+from . import limits
+from .floats import EPSILON, norm_above, simple_fraction
+from .number import from_float
 from .rounding import has_short_denominator, root_above
 from .table import Array
 
 BITS = 54
 MOST_EXACT_KETS = 16
+
+
+def fits_as_entries(array: Array) -> bool:
+    """Whether the non-zero entries are few, and fall into blocks that the checker tests quickly."""
+    linked = array.astype(bool)
+    few = int(linked.sum()) <= limits.DENSE_SIZE**2
+    return few and all(len(rows) <= limits.DENSE_SIZE for rows in _blocks(linked | linked.T))
 
 
 def low_rank_state(matrix: Matrix, eigenvalues: Array, dims: tuple[int, ...]) -> State | None:
@@ -74,28 +83,23 @@ def spectral_state(values: Array, dims: tuple[int, ...], shift: float) -> tuple[
         weights = np.where(spectrum - least > 16 * EPSILON * most, spectrum - least, 0)
         factor[np.ix_(rows, rows)] = (vectors * np.sqrt(weights)).T
     factor = factor[factor.any(axis=1)]
-    real, imag = _integers(factor.real, BITS), _integers(factor.imag, BITS)
-    level = int(np.ldexp(max(least, 0) + shift, 2 * BITS))
+    real, imag = (np.rint(np.ldexp(part, BITS)) for part in (factor.real, factor.imag))
+    level = np.rint(np.ldexp(max(least, 0) + shift, 2 * BITS))
+    kets = [Matrix(_row(x), _row(y)) for x, y in zip(real, imag, strict=True)]
+    total = size * int(level) + sum(((ket @ ket.adjoint()).real[0, 0] for ket in kets), ZERO)
+    state = State(dims, size * int(level) / total, tuple((1 / total, ket) for ket in kets))
 
-    # In units of 2^(-2 BITS): the stored state before it is normalised, less the input.
-    gram = (fmpz_mat(real + imag).transpose() * fmpz_mat(real + imag)) if real else fmpz_mat(size, size)
-    for i in range(size):
-        gram[i, i] += level
-    total = fmpq(sum(int(gram[i, i]) for i in range(size)))
-    residuals = [gram - fmpz_mat(_integers(values.real, 2 * BITS))]
-    if np.iscomplexobj(values):
-        cross = fmpz_mat(imag).transpose() * fmpz_mat(real) if real else fmpz_mat(size, size)
-        residuals.append(cross - cross.transpose() - fmpz_mat(_integers(values.imag, 2 * BITS)))
-    square = sum(int(entry) ** 2 for residual in residuals for entry in residual.entries())
-    frobenius = root_above(fmpq(square)) + size  # `size` covers the rounding of the input to integers
-    unit = fmpq(1, 1 << 2 * BITS)
-    distance = root_above(fmpq(size)) * frobenius * unit + abs(total * unit - 1)
-    kets = (Matrix(fmpq_mat(fmpz_mat([x])), fmpq_mat(fmpz_mat([y]))) for x, y in zip(real, imag, strict=True))
-    return State(dims, size * level / total, tuple((1 / total, ket) for ket in kets)), distance
+    # The state before it is normalised. In any order of summation, a sum of k products is off by less
+    # than k EPSILON times the sum of their sizes, and those sums have a Frobenius norm below the trace.
+    cross = imag.T @ real
+    gram = real.T @ real + imag.T @ imag + level * np.eye(size) + 1j * (cross - cross.T)
+    trace = total / 4**BITS
+    residual = norm_above(gram * 4.0**-BITS - values) + 2 * (len(kets) + 2) * from_float(EPSILON) * trace
+    return state, root_above(fmpq(size)) * residual + abs(trace - 1)
 
 
-def _integers(values: Array, bits: int) -> list[list[int]]:
-    return [list(map(int, row)) for row in np.rint(np.ldexp(values, bits)).tolist()]
+def _row(integers: Array) -> fmpq_mat:
+    return fmpq_mat(fmpz_mat([integers.astype(np.int64).tolist()]))
 
 
 def _blocks(linked: Array) -> Iterator[Array]:

@@ -32,7 +32,8 @@ def decode(data: bytes) -> str:
         if encoding:
             raise InputError(f"the file is not text, or is damaged {encoding.upper()}") from None
         text = data.decode("cp1252", errors="replace")
-    text = re.sub(r"\r+\n?", "\n", plain_signs(text)).rstrip("\x1a\0")
+    text = re.sub(r"\r++\n?", "\n", plain_signs(text)).rstrip("\x1a\0")
+    text = re.sub(r"(?m)\x1b\[[0-9;]*m|^```\w*$", "", text)  # pasted along from a terminal or from Markdown
     if re.search(r"[\x00-\x08\x0e-\x1f]", text):
         raise InputError("the file is not text, .npy, .npz or .mat")
     if not text.strip():

@@ -169,6 +169,13 @@ def test_large_exact_matrices_of_low_rank_stay_exact():
     assert load(typed).distance > 0
 
 
+def test_a_long_banded_matrix_is_stored_as_kets():
+    rho = (2 * np.eye(169) + np.eye(169, k=1) + np.eye(169, k=-1)) / 338
+    given = load(rho)
+    assert not given.state.sparse
+    assert np.linalg.norm(as_array(given.state) - rho, "nuc") < float(given.distance) < 1e-11
+
+
 def test_a_large_ket_stays_a_ket():
     given = load(random_ket(1024))
     assert (given.state.dims, len(given.state.kets), given.state.sparse) == ((32, 32), 1, {})

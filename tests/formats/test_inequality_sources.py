@@ -165,7 +165,7 @@ def test_a_table_without_marginals_needs_its_outcomes():
         ([np.ones((3, 2, 2, 2)), "probability", "3,2;2,2"], "no such outcome"),
         ([np.ones(9), "cg"], "an axis for each party"),
         ([np.array(CH_TABLE) * 1j, "cg"], "real"),
-        ([[[0, "sqrt(2)"], [1, 1]], "cg"], "rational"),
+        ([[[0, "sqrt(2)"], [1, 1]], "cg", "2"], "rational"),
         ([{"notation": "cg", "coefficients": CH_TABLE}, "correlator"], "contradicts"),
         ([{"notation": "cg", "coefficients": CH_TABLE, "local_bound": 1}], "true local maximum is 0"),
         ([{"notation": "cg", "coefficients": CH_TABLE, "bound": 0}], "unknown key"),

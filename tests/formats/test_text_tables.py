@@ -80,6 +80,7 @@ def test_layouts(text):
         ("0,-1,0\n-1,1,1\n0,#REF!,#REF!", "neither a row nor a heading"),
         ("0;1,000;0\n1;1;1\n0;1;-1", "thousands"),
         ("0;0,5;0.5\n1;1;1", "both decimal points and commas"),
+        ("0,-1,\n-1,1,\n0,1,", "column is empty"),
         ("0,(1),0\n1,1,1", "negative"),
         ("0,1/2/2024,0\n1,1,1\n1,1,1", "date"),
         ("0 -1 0\n-1 1 1\n0 1 -1\n>= 0", "bound"),
@@ -102,6 +103,11 @@ def test_layouts(text):
 def test_what_could_be_misread_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_json_pasted_from_a_terminal_or_from_markdown(tmp_path):
+    text = '```json\n// run 3\n{"dims": ["2", 2.0], \x1b[34m"ket"\x1b[0m: [0, 1, 0, 0]}\n```'
+    assert is_close(load(saved(tmp_path, text)), np.diag([0, 1, 0, 0]))
 
 
 def test_a_space_before_a_sign_splits_in_matlab_but_not_in_numpy():

@@ -20,6 +20,7 @@ from certbell.checker.rules.relabel import Renaming, same_state
 from certbell.checker.rules.split import with_ranks
 from certbell.checker.state import State
 from certbell.checker.theorem import check
+from certbell.checker.words import reduce
 
 SCENARIOS = [
     ((2, 3), ((2, 2), (2, 2))),
@@ -55,7 +56,9 @@ def test_state_entries(dims, outcomes):
     state = read_state(Node(written), dims)
     assert state.entries == ref.entries(density)
     assert state.equals(State(dims, sparse=ref.entries(density)))
-    assert not state.equals(State((*dims, 1), sparse=ref.entries(density)))
+    longer = State((*dims, 1), sparse=ref.entries(density))
+    assert not state.equals(longer)
+    assert not longer.equals(state)
 
 
 @each_scenario
@@ -101,6 +104,8 @@ def test_split_keeps_the_value_and_the_ranks(dims, outcomes):
             ranks[p][s] = tuple(filter(None, ranks[p][s]))
             if len(ranks[p][s]) == 1:
                 del ranks[p][s], measurements[p][s]
+            else:
+                assert goal.ranks[p, s] == ranks[p][s]
         assert goal.ranks == {(p, s): fixed for p, own in enumerate(ranks) for s, fixed in enumerate(own)}
         assert goal.inequality.outcomes == tuple(tuple(map(len, own)) for own in ranks)
         assert set(goal.inequality.terms) <= set(ref.events(goal.inequality.outcomes))
@@ -153,6 +158,15 @@ def test_partial_trace_and_transpose():
     assert matrix.partial_trace(ref.entries(table), (2, 2, 3), (2, 0)) == ref.entries(traced)
     transposed = table.reshape(4, 3, 4, 3).transpose(0, 3, 2, 1).reshape(12, 12)
     assert matrix.partial_transpose(ref.entries(table), 3) == ref.entries(transposed)
+
+
+def test_a_ket_may_have_weight_zero():
+    assert read_state(Node(notation.noisy_ket([1, 1], 0)), (2,)).equals(State((2,), fmpq(1)))
+
+
+def test_reduction_compares_neighbours():
+    p, q, other = (0, 0), (1, 0), (1, 1)
+    assert [reduce(word) for word in ((p, q, q, p), (p, q, other), (q, p, other))] == [(p, q, p), None, (q, p, other)]
 
 
 def test_moments_have_the_expectation_of_the_product():

@@ -5,6 +5,7 @@ from checker_kit import VALID, build, encoded, notation, refusal, upper_bound
 from checker_oversized import nested, repeated_theorem
 
 from certbell.checker import limits
+from certbell.checker.inequality import Inequality
 from certbell.checker.theorem import check
 
 step = notation.step
@@ -89,3 +90,28 @@ def test_isotropic_state_of_dimension_50_is_within_the_limits():
     state = notation.noisy_ket([int(i % 51 == 0) for i in range(2500)], "1/2")
     tree = step("semianalytic", bound="2", singular_value="1/100")
     assert upper_bound(notation.one_state((50, 50), state), build.CHSH, tree) == 2
+
+
+def test_strategies_are_those_of_all_parties_but_the_largest():
+    with limits.changed({"strategies": 11}):
+        error = refusal(lambda: Inequality(((3,), (5, 5), (2, 2)), {}).local_bound)
+    assert str(error) == "over the limit on strategies: 12 asked, 11 allowed (see --limit)"
+
+
+def test_an_amount_too_long_to_print_is_still_refused():
+    assert "over 10^30 asked" in refusal(limits.allow, "terms", 10**5000).reason
+
+
+def test_the_work_allowed_grows_with_the_file():
+    with limits.changed({"work": 1}), limits.metered(1000):
+        assert refusal(limits.reserve, 2 * (limits.FREE_BYTES + 1000) - 1) is None
+        assert "limit on work" in refusal(limits.spend, 1).reason
+
+
+def test_denominators_add_up_over_claim_and_proof():
+    """Each of the two has 61 digits."""
+    model = {"kind": "squares", "basis": [[]], "factor": notation.dense([[1]], 10**60 + 1)}
+    states = notation.one_state((1, 1), build.NOISE, f"1/{10**60 + 3}")
+    with limits.changed({"digits": 100}):
+        error = refusal(upper_bound, states, build.CHSH, step("identity", terms=[model]))
+    assert "digits: 121 asked" in error.reason

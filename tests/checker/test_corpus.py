@@ -81,6 +81,10 @@ def test_a_lower_bound_at_the_local_bound_is_no_violation():
     assert check(VALID["example"].replace("56/25", "2").encode())[0].verdict == "undecided"
 
 
+def test_a_low_lower_bound_alone_decides_nothing():
+    assert check(VALID["segments"].replace("103/50", "1").encode())[1].verdict == "undecided"
+
+
 def test_rules_are_counted():
     (theorem,) = check(VALID["fixed-trace"].encode())
     assert theorem.rules_used == {"split": 4, "no-signalling": 7, "relabel": 1, "lagrange": 1}

@@ -15,7 +15,7 @@ from flint import fmpq
 from certbell.checker.coordinates import Coordinates
 from certbell.checker.goal import Cut, Goal
 from certbell.checker.inequality import Inequality
-from certbell.checker.polynomial import ceiling_on_unit_box
+from certbell.checker.polynomial import add_product, ceiling_on_unit_box
 from certbell.checker.reader import Node
 from certbell.checker.rules.identity import TERMS
 from certbell.checker.state import State
@@ -26,6 +26,8 @@ LONGER = [
     *product([(0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 0)], repeat=2),
     *product([(0, 0), (1, 0), (2, 0)], repeat=3),
     ((1, 0), (0, 0), (1, 1)),
+    ((1, 0), (0, 0), (2, 0), (1, 1)),
+    ((1, 0), (2, 0), (0, 0), (1, 1)),
     ((1, 1), (0, 0), (1, 1)),
     ((0, 0), (2, 0), (0, 0), (2, 0)),
     ((0, 0), (1, 0), (2, 0), (1, 0)),
@@ -49,7 +51,7 @@ class Point:
         listed = (effect for own in self.effects for measurement in own for effect in measurement[:-1])
         parts = (e[i, j].real if i <= j else e[j, i].imag for e in listed for i, j in np.ndindex(e.shape))
         self.values = dict(enumerate(parts))
-        for party, words in enumerate((LONGER, product([(0, 0), (1, 0)], repeat=2))):
+        for party, words in enumerate((LONGER, [((0, 0), (1, 0)), ((1, 0), (0, 0), (1, 0))])):
             for word in words:
                 self._learn(party, word)
 
@@ -114,6 +116,22 @@ def test_known_traces_remove_variables(point):
     assert any(z.imag for z in trace(p, q, r, q).values()) is not point.goal.projective
 
 
+def test_words_share_the_variables_that_the_format_says(point):
+    def variables(*word):
+        return {v for row in point.coordinates.matrix(0, word) for entry in row for monomial in entry for v in monomial}
+
+    p, q, r = (0, 0), (1, 0), (2, 0)
+    assert variables(p, q, r) == variables(r, q, p)
+    assert (len(variables(p, q, r)), len(variables(r, p, q)), len(variables(p, r))) == (18, 18, 17)
+    assert len(variables(p, r, p) - variables(p, r)) == 8
+
+
+def test_product_of_complex_polynomials():
+    total = {(0, 1): (fmpq(1), fmpq(1))}
+    add_product(total, {(1,): (fmpq(2), fmpq(3))}, {(0,): (fmpq(5), fmpq(7))})
+    assert total == {(0, 1): (1 + 2 * 5 - 3 * 7, 1 + 2 * 7 + 3 * 5)}
+
+
 def test_value(point):
     density = ref.random_density(point.rng, 6)
     expected = ref.bell_value(point.terms, density, DIMS, point.effects)
@@ -130,6 +148,12 @@ def test_constraint_off_and_on_projectors(point):
     assert term == point.values[1] * point.values[40] * point.evaluate(defect).real
 
 
+def test_a_constraint_has_its_monomial_in_order():
+    coordinates = Coordinates(Goal(Inequality(((2, 2),), {}), State((1,), fmpq(1)), fmpq(0), False))
+    term = Node({"monomial": [1] + [0] * 31, **notation.on_effect((0, 0, 0), [[3]])})
+    assert TERMS["constraint"](term, coordinates) == {(0,) * 33 + (1,): (3, 0), (0,) * 32 + (1,): (-3, 0)}
+
+
 def test_squares(point):
     basis, factor = [[], [3], [41, 3], [3, 3], [41], [8]], ref.random_matrix(point.rng, 2, 6)
     column = factor @ ref.array([[prod(point.values[v] for v in monomial)] for monomial in basis])
@@ -138,7 +162,7 @@ def test_squares(point):
 
 @pytest.mark.parametrize("transpose", [False, True])
 def test_gram(point, transpose):
-    words = [[(), ((1, 2),), ((0, 0),)], [((0, 0),), ((1, 1),)]]
+    words = [[(), ((1, 2),), ((0, 0),)], [((0, 0),), ((0, 0), (1, 1))]]
     g, h = (np.block([[point.word(p, u[::-1] + v) for v in own] for u in own]) for p, own in enumerate(words))
     whole, blocks, expected = np.kron(g, h.T if transpose else h), [], 0
     for indices in (point.rng.sample(range(36), 12), [35, 7, 7, 16]):

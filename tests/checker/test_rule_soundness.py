@@ -147,6 +147,17 @@ def test_only_chsh_is_chsh(expression):
     assert refusal(check, data).reason == "the expression is not CHSH"
 
 
+@pytest.mark.parametrize("scale", [fmpq(1, 10), fmpq(10)])
+def test_the_signs_of_chsh_count_at_any_scale(scale):
+    states, tree = notation.one_state((2, 2), build.NOISE), step("horodecki", bound="0")
+    chsh, unsigned = (
+        notation.inequality(TWO_BY_TWO, (np.array(rows, object) * scale).tolist())
+        for rows in ([[2, -4, 0], [-4, 4, 4], [0, 4, -4]], [[4, -4, -4], [-4, 4, 4], [-4, 4, 4]])
+    )
+    assert upper_bound(states, chsh, tree) == 2 * scale
+    assert "negative product" in refusal(check, bounded_by(states, unsigned, tree)).reason
+
+
 def over_all_traces(dims, s):
     """The formula of the rule, with no use of its symmetries."""
     (d, e), found = dims, []
@@ -159,10 +170,18 @@ def over_all_traces(dims, s):
 @pytest.mark.parametrize("dims", [(2, 2), (3, 3), (2, 3), (4, 2), (5, 4), (7, 6)])
 def test_trace_cases_lose_nothing(dims):
     size = dims[0] * dims[1]
+    pairs = [(dim // 2) * (dim // 2 + 1) // 2 for dim in dims]
+    assert len(list(trace_cases(dims))) == pairs[0] * pairs[1]
     for s in (0, 0.01, 0.05, 0.2, 1):
         assert max(a / size + s * np.sqrt(b / size) for a, b in trace_cases(dims)) == pytest.approx(
             over_all_traces(dims, s)
         )
+
+
+def test_trace_cases_of_two_ququarts():
+    """Each side has the traces (0, 0), (2, 0) and (2, 2), with 2 d^2 - z^2 - w^2 = 32, 28 and 24."""
+    assert sorted(a for a, _ in trace_cases((4, 4))) == [0, 0, 0, 0, 0, 4, 8, 8, 8]
+    assert (8, 2 * 24 * 28) in trace_cases((4, 4))
 
 
 @pytest.mark.parametrize("dims", [(2, 3), (3, 2), (3, 3)])
@@ -269,3 +288,43 @@ def test_no_edit_of_a_proof_makes_a_false_claim_pass(name):
 def test_edited_files_are_rejected_or_true():
     editor = fuzzer.Editor(0)
     assert {fuzzer.outcome(editor.certificate()) for _ in range(500)} == {"accepted", "rejected"}
+
+
+def test_lagrange_bounds_the_value_from_above():
+    """In dimension 1, u - (5 + 2 x) + 2 (x^2 - x) is 2 (x - 1)^2 at u = 7."""
+    states, expression = notation.one_state([1], build.NOISE), notation.inequality([[2]], [5, 2])
+    tree = step("lagrange", bound="7", multipliers=[notation.on_effect((0, 0, 0), [[2]])])
+    assert upper_bound(states, expression, tree) == 7
+    assert "Omega" in refusal(check, bounded_by(states, expression, tree | {"bound": "69/10"})).reason
+
+
+@pytest.mark.parametrize("weak", range(3))
+def test_horodecki_leaves_out_only_the_weakest_axis(weak):
+    """T is diagonal, with entries of size 4/10, 3/10 and 1/10, so the value is 1."""
+    x, y, z = (fmpq(n, 10) for n in np.roll([1, 3, 4], weak).tolist())
+    rows = [[1 + z, 0, 0, x - y], [0, 1 - z, x + y, 0], [0, x + y, 1 - z, 0], [x - y, 0, 0, 1 + z]]
+    states = ref.written_state((2, 2), ref.array(rows) * fmpq(1, 4))
+    assert upper_bound(states, build.CHSH, step("horodecki", bound="1")) == 2
+    assert "Horodecki" in refusal(check, bounded_by(states, build.CHSH, step("horodecki", bound="99/100"))).reason
+
+
+def test_npa_keeps_the_sign_of_the_constant():
+    tree = step("npa", words=[[[]]], factor=notation.dense([[1]]))
+    assert upper_bound(build.ANY, notation.inequality([[2]], [-9, -2]), tree) == -9 + 1 + 2
+
+
+def test_a_cut_has_the_dimension_of_its_party():
+    box = [notation.on_effect((party, 0, 0), ref.eye(dim)) for party, dim in enumerate((2, 3))]
+    tree = step("positive", weights=box, proof=build.PPT)
+    assert upper_bound(notation.one_state((2, 3), build.NOISE), build.CHSH, tree) == 2
+
+
+def test_ppt_applies_once_a_split_has_removed_a_setting():
+    tree = notation.split(1, 0, {(rank, 3 - rank): build.PPT for rank in range(4)})
+    assert upper_bound(notation.one_state((3, 3), build.NOISE), build.CHSH, tree) == 2
+
+
+def test_one_copy_suffices_for_one_setting():
+    model = {"kind": "extension", "party": 0, "copies": 1, "operator": notation.sparse(isotropic(2, fmpq(1)))}
+    states = notation.one_state((2, 2), build.noisy_ket(build.PHI))
+    assert upper_bound(states, build.AGREE, step("local", model=model)) == 0

@@ -12,6 +12,8 @@ from .decimals import fraction
 from .encoding import rational
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .search.floats import Array
 
 
@@ -76,6 +78,11 @@ class Finding:
     def __repr__(self) -> str:
         return f"<Finding: {self}>"
 
+    def _repr_html_(self) -> str:
+        from .report.notebook import as_html
+
+        return as_html([self._theorem])
+
 
 class Result:
     """A certificate that the checker has accepted. Making one from bytes that prove nothing raises `Rejected`."""
@@ -83,6 +90,7 @@ class Result:
     def __init__(self, certificate: bytes, path: Path | None = None, notices: tuple[str, ...] = ()) -> None:
         self.certificate, self.path, self.notices = certificate, path, notices
         self.theorems: tuple[Finding, ...] = tuple(map(Finding, check(certificate)))
+        self._in_file = self.theorems  # `verify` may narrow `theorems` to those about a given state
 
     @property
     def _theorems(self) -> list[Theorem]:
@@ -125,6 +133,41 @@ class Result:
 
         return [(fraction(low), fraction(high)) for low, high in gaps(self._theorems)]
 
+    @property
+    def _sources(self) -> list[dict[str, Any]]:
+        from .report.robustness import sources
+
+        by_finding = dict(zip(self._in_file, sources(self.certificate), strict=True))
+        return [by_finding[finding] for finding in self.theorems]
+
+    @property
+    def largest_radius(self) -> Fraction | None:
+        """Up to this trace-norm distance from the stored state, the same proof gives the same verdict.
+
+        None without a verdict, and for a claim about any state. An upper bound is checked a few more times to find it.
+        """
+        from .report.robustness import radius_borne
+
+        return _optional(radius_borne(self._only._theorem, self._sources[0]))
+
+    def report(self, format: str = "text") -> str:
+        """The theorems, an outline of their proofs and a paragraph for a paper, as "text", "markdown" or "latex"."""
+        from .report.document import document
+
+        return document(self._theorems, self._sources, self.certificate, format)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the bounds or the measurement directions; with a path, also as a .png, .pdf or .svg file."""
+        from .report.plot import plot
+
+        return plot(self._theorems, None if path is None else Path(path))
+
+    def save_measurements(self, path: str | os.PathLike[str]) -> None:
+        """Write the measurements behind the lower bounds to a .npz, .mat or .json file."""
+        from .formats.measurements import write_measurements
+
+        write_measurements(self._theorems, Path(path))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate. An existing file is replaced only if it is a certificate too."""
         from .files import write_certificate
@@ -143,6 +186,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {self}>"
+
+    def _repr_html_(self) -> str:
+        from .report.notebook import as_html
+
+        return as_html(self._theorems)
 
 
 class Interrupted(KeyboardInterrupt):

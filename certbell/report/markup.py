@@ -1,10 +1,15 @@
 """How wording is set. The same sentences serve every format, because all but fixed prose passes through here."""
 
+import re
 from collections.abc import Sequence
+from typing import TypeAlias
 
 LABEL_LENGTH = 60
-Outline = Sequence[tuple[str, "Outline"]]
-"""Items, each with the items under it."""
+LINE_LENGTH = 100
+Item: TypeAlias = "tuple[str, tuple[Item, ...]]"
+"""An item of a list, with the items under it."""
+Table = Sequence[Sequence[str]]
+"""Rows of formulas. The first row and the first column are headers."""
 
 
 def quoted(label: str) -> str:
@@ -18,6 +23,20 @@ def quoted(label: str) -> str:
 def in_ascii(text: str) -> str:
     """For typesetters, whose fonts may lack any other character."""
     return text.encode("ascii", "backslashreplace").decode()
+
+
+def column_widths(rows: Table) -> list[int]:
+    return [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+
+def _filled(text: str, first: str = "") -> str:
+    from textwrap import wrap  # not needed by `verify`, which must start quickly
+
+    if '"' in text:  # A piece of a label that began a line could pass for a sentence of ours.
+        return first + text
+    joined = re.sub(" ([≤≥<>=]) ", "\0\\1\0", text)  # a relation stays on one line
+    lines = wrap(joined, LINE_LENGTH - len(first), break_long_words=False, break_on_hyphens=False)
+    return first + f"\n{' ' * len(first)}".join(lines).replace("\0", " ")
 
 
 class Markup:
@@ -34,20 +53,16 @@ class Markup:
         return f"{text}\n{'-' * len(text)}"
 
     def paragraph(self, text: str) -> str:
-        from textwrap import fill  # not needed by `verify`, which must start quickly
+        return _filled(text)
 
-        # A label that began a line could pass for a sentence of ours, so its paragraph is left unbroken.
-        return text if '"' in text else fill(text, 100, break_long_words=False, break_on_hyphens=False)
-
-    def outline(self, items: Outline) -> str:
+    def outline(self, items: Sequence[Item], indent: str = "") -> str:
         lines = []
         for text, children in items:
-            lines += [f"- {text}", *(f"  {line}" for line in self.outline(children).splitlines())]
-        return "\n".join(lines)
+            lines += [_filled(text, f"{indent}- "), self.outline(children, f"{indent}  ")]
+        return "\n".join(filter(None, lines))
 
-    def table(self, rows: Sequence[Sequence[str]]) -> str:
-        """The first row is the header."""
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    def table(self, rows: Table) -> str:
+        widths = column_widths(rows)
         return "\n".join("  " + "  ".join(map(str.rjust, row, widths)) for row in rows)
 
     def document(self, blocks: Sequence[str]) -> str:

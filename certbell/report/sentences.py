@@ -49,7 +49,7 @@ def bounds(theorem: Theorem, markup: Markup) -> str:
     return f"{reached}; the local bound is {markup.math(beta)}"
 
 
-def _measurements(theorem: Theorem) -> str:
+def measurement_scope(theorem: Theorem) -> str:
     if theorem.verdict == "no-violation":
         return f", with any {'projective ' * theorem.claim.projective}measurements"
     return ", with projective measurements" * theorem.claim.projective
@@ -69,7 +69,7 @@ def sentence(theorem: Theorem, markup: Markup = PLAIN) -> str:
     about = f"for {inequality} and {states}" if theorem.verdict == "undecided" else f"of {inequality} by {states}"
     ends = theorem.claim.states.interval
     where = f" for {markup.math(interval(ends))}" if ends else ""
-    return f"{VERDICTS[theorem.verdict]} {about}{where}{_measurements(theorem)}: {bounds(theorem, markup)}."
+    return f"{VERDICTS[theorem.verdict]} {about}{where}{measurement_scope(theorem)}: {bounds(theorem, markup)}."
 
 
 def family_heading(theorem: Theorem, markup: Markup) -> str:
@@ -78,7 +78,7 @@ def family_heading(theorem: Theorem, markup: Markup) -> str:
 
 def _stretch(theorem: Theorem, ends: tuple[fmpq, fmpq], markup: Markup) -> str:
     where = markup.math(interval(ends))
-    return f"{VERDICTS[theorem.verdict]} for {where}{_measurements(theorem)}: {bounds(theorem, markup)}."
+    return f"{VERDICTS[theorem.verdict]} for {where}{measurement_scope(theorem)}: {bounds(theorem, markup)}."
 
 
 def statements(theorems: Sequence[Theorem], markup: Markup) -> list[str]:

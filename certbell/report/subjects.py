@@ -22,7 +22,17 @@ def listed(items: Sequence[object], last: str = "and") -> str:
 
 
 def party_name(party: int, parties: int) -> str:
-    return ("Alice", "Bob", "Charlie")[party] if parties <= 3 else f"party {party + 1}"
+    return ("Alice", "Bob", "Charlie")[party] if parties <= 3 else f"Party {party_letter(party)}"
+
+
+def party_letter(party: int) -> str:
+    """A to Z, then AA, AB and so on."""
+    return (party_letter(party // 26 - 1) if party >= 26 else "") + chr(ord("A") + party % 26)
+
+
+def setting_name(party: int, setting: int) -> str:
+    """Settings count from 1, as in the expressions that users type."""
+    return f"{party_letter(party)}{setting + 1}"
 
 
 def scenario(outcomes: Outcomes) -> str:
@@ -34,7 +44,7 @@ def scenario(outcomes: Outcomes) -> str:
 
 
 def dimensions(dims: Sequence[int], markup: Markup) -> str:
-    return markup.math("×".join(map(str, dims)))
+    return markup.math("×".join(map(str, dims))) + "-dimensional" * (len(dims) == 1)
 
 
 def _remarks(label: str | None, markup: Markup, *others: str) -> str:
@@ -56,12 +66,20 @@ def _by_name(named: Named, is_family: bool, markup: Markup) -> str:
     return f"the mixture of {name} (weight {markup.math('p')}) and {start}"
 
 
+def _by_numbers(states: States, markup: Markup) -> str:
+    stored, remarks = f"the stored {dimensions(states.anchors[0].dims, markup)}", _remarks(states.label, markup)
+    if states.interval is None:
+        return f"{stored} state{remarks}"
+    if states.anchors[0].noise == 1:
+        return f"the mixture of {stored} state (weight {markup.math('p')}) and {WHITE_NOISE}{remarks}"
+    return f"{stored} family{remarks}"
+
+
 def states_phrase(states: States, quantifier: str, markup: Markup) -> str:
     """For a claim with stored states. `quantifier` goes before "state within", if there is a radius."""
     named, radius, is_family = states_name(states), states.radius, states.interval is not None
     if named is None:
-        kind = "family" if is_family else "state"
-        centre = f"the stored {dimensions(states.anchors[0].dims, markup)} {kind}{_remarks(states.label, markup)}"
+        centre = _by_numbers(states, markup)
     elif named.distance <= radius:
         # The ball is about the stored state. About the named one, only a smaller ball lies inside it.
         centre, radius = _by_name(named, is_family, markup), radius - named.distance

@@ -1,0 +1,85 @@
+"""What the pictures share: size, style, captions and the marks for verdicts."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from textwrap import fill
+from typing import Any
+
+import matplotlib.style
+from flint import fmpq
+from matplotlib.figure import Figure
+
+from ...errors import InputError
+from ..markup import Markup, in_ascii
+
+WIDTH = 6.4
+LINE_HEIGHT = 0.16
+"""Both in inches."""
+CAPTION_LENGTH = 88
+BLUE, RED = "#17527f", "#b03a13"
+SHADES: dict[str, dict[str, Any]] = {
+    "no-violation": {"facecolor": "#d3e1ee", "linewidth": 0},
+    "violation": {"facecolor": "#fdf3ec", "edgecolor": "#e3ae92", "hatch": "///", "linewidth": 0},
+    "undecided": {"facecolor": "white", "edgecolor": "0.7", "hatch": "..", "linewidth": 0},
+}
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "figure.titlesize": 9,
+    "legend.frameon": False,
+    "hatch.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "text.parse_math": False,  # or a label with two dollar signs would be run as TeX
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "savefig.dpi": 300,
+    "svg.hashsalt": "certbell",
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+class _Lettering(Markup):
+    def math(self, formula: str) -> str:
+        return formula.replace(" ", "\N{NO-BREAK SPACE}")
+
+    def code(self, text: str) -> str:
+        return in_ascii(text)
+
+
+LETTERING = _Lettering()
+
+
+@contextmanager
+def print_style() -> Iterator[None]:
+    """The user's own settings are set aside, `text.usetex` above all."""
+    with matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+class Canvas(Figure):
+    """A figure that needs no pyplot, and so no display, and that Jupyter shows as it is."""
+
+    def rendered(self, kind: str, dpi: int | None = None) -> bytes:
+        file = BytesIO()
+        with print_style():
+            self.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+        return file.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.rendered("png", dpi=110)
+
+
+def wrapped(text: str) -> str:
+    """In lines of about equal length."""
+    width = min(CAPTION_LENGTH, len(text) // (1 + len(text) // CAPTION_LENGTH) + 16)
+    return fill(text, width, break_on_hyphens=False, max_lines=12, placeholder=" ...")
+
+
+def height_of(*texts: str) -> float:
+    return LINE_HEIGHT * sum(text.count("\n") + 1 for text in texts)
+
+
+def coordinate(value: fmpq) -> float:
+    if abs(value) > 10**300:
+        raise InputError("the bounds are too large to plot")
+    return int(value.p) / int(value.q)

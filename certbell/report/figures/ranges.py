@@ -1,0 +1,46 @@
+"""For each theorem, the stretch in which S is proved to lie, beside the local bound."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from ...checker.theorem import Theorem
+from ...errors import InputError
+from ..sentences import sentence
+from .canvas import BLUE, LETTERING, RED, SHADES, WIDTH, Canvas, coordinate, height_of, wrapped
+
+MOST_THEOREMS = 24
+
+
+def _panel(axes: Axes, theorem: Theorem) -> None:
+    local = coordinate(theorem.local_bound)
+    lower, upper = (
+        None if bound is None else coordinate(bound) for bound in (theorem.claim.lower, theorem.claim.upper)
+    )
+    marks = [mark for mark in (lower, upper, local) if mark is not None]
+    margin = max(0.3 * (max(marks) - min(marks)), 1e-4 * abs(local)) if len(set(marks)) > 1 else 0.1 * abs(local) or 0.1
+    left, right = min(marks) - margin, max(marks) + margin
+    ends = (left if lower is None else lower), (right if upper is None else upper)
+    axes.axvspan(*ends, **SHADES[theorem.verdict], label="S lies here")
+    axes.axvline(local, color="black", linestyle="--", linewidth=0.8, label="Local bound", zorder=3)
+    for bound, name, marker, colour, height in ((lower, "Lower", ">", RED, 0.35), (upper, "Upper", "<", BLUE, 0.65)):
+        if bound is not None:
+            axes.axvline(bound, color=colour, linewidth=1.2)
+            axes.plot(bound, height, marker, color=colour, markersize=8, label=f"{name} bound")
+    over = "" if theorem.claim.states.anchors else ", over all states"
+    axes.set(xlim=(left, right), ylim=(0, 1), yticks=[], xlabel=f"Largest Bell value S{over}")
+    axes.locator_params(axis="x", nbins=5)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
+
+
+def draw(theorems: Sequence[Theorem]) -> Canvas:
+    if len(theorems) > MOST_THEOREMS:
+        raise InputError(f"a plot has room for {MOST_THEOREMS} unrelated theorems, and there are {len(theorems)}")
+    titles = [wrapped(sentence(theorem, LETTERING)) for theorem in theorems]
+    heights = [1.4 + height_of(title) for title in titles]
+    figure = Canvas((WIDTH, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(theorems), 1, squeeze=False, height_ratios=heights)[:, 0]
+    for part, theorem, title in zip(parts, theorems, titles, strict=True):
+        part.suptitle(title)
+        _panel(part.subplots(), theorem)
+    return figure

@@ -1,0 +1,50 @@
+"""Results as HTML, for Jupyter."""
+
+from collections.abc import Sequence
+from html import escape
+
+from ..checker.theorem import Theorem
+from .bloch import direction_blocks
+from .families import is_one_family
+from .markup import Item, Markup, Table
+from .sentences import statements
+
+
+class Html(Markup):
+    def math(self, formula: str) -> str:
+        return f'<span style="white-space: nowrap">{escape(formula)}</span>'
+
+    def code(self, text: str) -> str:
+        return f"<code>{escape(text)}</code>"
+
+    def heading(self, text: str) -> str:
+        return f"<h4>{text}</h4>"
+
+    def paragraph(self, text: str) -> str:
+        return f"<p>{text}</p>"
+
+    def outline(self, items: Sequence[Item], indent: str = "") -> str:
+        inside = "".join(f"<li>{text}{self.outline(children)}</li>" for text, children in items)
+        return inside and f"<ul>{inside}</ul>"
+
+    def table(self, rows: Table) -> str:
+        def line(row: Sequence[str], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+
+        body = "".join(line(row, "td") for row in rows[1:])
+        return f"<table><thead>{line(rows[0], 'th')}</thead><tbody>{body}</tbody></table>"
+
+    def document(self, blocks: Sequence[str]) -> str:
+        # These classes keep MathJax 2 and 3 from reading a label as TeX.
+        return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(blocks) + "</div>"
+
+
+def as_html(theorems: Sequence[Theorem]) -> str:
+    markup = Html()
+    lines = statements(theorems, markup)
+    if is_one_family(theorems):
+        return markup.document([markup.paragraph(lines[0]), markup.outline([(line, ()) for line in lines[1:]])])
+    blocks = [markup.paragraph(line) for line in lines]
+    if len(theorems) == 1 and (directions := direction_blocks(theorems[0], markup)):
+        blocks += ["<details><summary>Measurements</summary>", *directions, "</details>"]
+    return markup.document(blocks)

@@ -1,0 +1,131 @@
+import json
+import re
+import shutil
+import subprocess
+from hashlib import sha256
+from html.parser import HTMLParser
+
+import pytest
+from markdown_it import MarkdownIt
+from report_kit import CORPUS, HOSTILE, certificate, checked, chsh, corpus, family, show, state, violation
+
+from certbell import InputError, Result
+from certbell.checker.tree import RULES
+from certbell.report import outline
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.code, self.cells = [], [], []
+        self.inside = None
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.inside = tag
+
+    def handle_endtag(self, tag):
+        self.inside = None
+
+    def handle_data(self, data):
+        {"code": self.code, "td": self.cells}.get(self.inside, []).append(data)
+
+
+def rendered(result):
+    return Page(MarkdownIt().enable("table").render(result.report("markdown")))
+
+
+def test_the_report_has_the_numbers_that_were_checked(tmp_path, capsys):
+    path = tmp_path / "proof.json"
+    path.write_bytes(certificate(violation()))
+    status, out, _ = show(capsys, path)
+    words = " ".join(out.split())
+    assert status == 0
+    for expected in (
+        "S ≥ 2.24 > 2",
+        "it is ⟨A1 B1⟩ + ⟨A1 B2⟩ + ⟨A2 B1⟩ - ⟨A2 B2⟩.",
+        "⟨00| 0.45 0 0 0.4 ⟨01| 0 0.05 0 0",
+        "B1=0 1.000000 0.000000 -0.600000 0.800000 36.870° -90.000°",
+        "distance 0.05999 from the stored state",
+        "We prove that the state isotropic:d=2,p=0.8 violates CHSH",
+        sha256(path.read_bytes()).hexdigest(),
+    ):
+        assert expected in words
+
+
+def test_the_coefficient_table_has_alice_in_its_rows():
+    theorem = violation()
+    theorem["claim"]["inequality"]["coefficients"] = [["0", "0", "0"], ["1/3", "0", "5"], ["0", "0", "0"]]
+    theorem["claim"]["lower"] = "0"
+    assert "· B1=0 B2=0 · 0 0 0 A1=0 1/3 0 5 A2=0 0 0 0" in " ".join(checked(theorem).report().split())
+
+
+def test_a_rejected_certificate_shows_and_writes_nothing(tmp_path, capsys):
+    path = tmp_path / "proof.json"
+    path.write_bytes(certificate(chsh(state("isotropic:d=2,p=0.8"), "9/4")))
+    status, out, err = show(capsys, path, "--plot", tmp_path / "a.png", "--measurements", tmp_path / "a.npz")
+    assert (status, out, list(tmp_path.iterdir())) == (1, "", [path])
+    assert "REJECTED" in err
+
+
+def test_bad_input(tmp_path, capsys):
+    status, _, err = show(capsys, tmp_path / "missing.json")
+    assert (status, "cannot read" in err) == (2, True)
+    with pytest.raises(InputError, match="text, markdown or latex"):
+        checked(violation()).report("pdf")
+
+
+def test_every_rule_has_words():
+    assert set(RULES) == {*outline.ARGUMENTS, *outline.DIVISIONS, "positive", "convex", "local", "identity"}
+
+
+def test_the_outline_counts_the_cases_that_the_checker_did():
+    result = corpus("fixed-trace")
+    used, text = result._theorems[0].rules_used, " ".join(result.report().split())
+    leaves = {rule: count for rule, count in used.items() if rule != "split"}
+    assert f"into {sum(leaves.values())} cases" in text
+    for rule, count in leaves.items():
+        assert re.search(rf"- {count} cases?: {outline.ARGUMENTS[rule]}", text)
+
+
+@pytest.mark.parametrize("path", CORPUS, ids=lambda path: path.stem)
+def test_each_proof_of_the_corpus_is_outlined(path):
+    result = Result(path.read_bytes())
+    text = result.report()
+    assert ("Upper bound" in text) == any(finding.upper is not None for finding in result.theorems)
+    assert ("projective measurements" in text) == any(finding.projective for finding in result.theorems)
+
+
+def test_markdown_keeps_its_tables_and_a_label_inert():
+    plain, hostile = (rendered(checked(violation(label=label))) for label in ("harmless", HOSTILE))
+    assert hostile.tags == plain.tags
+    assert "<img src=x>" in hostile.code[1]
+    assert hostile.cells[:5] == ["⟨00|", "0.45", "0", "0", "0.4"]
+
+
+def test_jupyter_shows_the_sentence_and_keeps_a_label_inert():
+    plain, hostile = (checked(violation(label=label)) for label in ("harmless", HOSTILE))
+    assert Page(hostile._repr_html_()).tags == Page(plain._repr_html_()).tags
+    assert "S ≥ 2.24 &gt; 2" in plain.theorems[0]._repr_html_()
+    assert "0.7 &lt; p &lt; 0.75" in checked(*family())._repr_html_()
+
+
+def test_latex_sets_a_label_character_by_character():
+    latex = checked(violation(label=HOSTILE)).report("latex")
+    assert latex.isascii()
+    assert r"\input" not in latex
+    assert r"$S \ge  2.24 > 2$" in latex
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles_within_the_margins(tmp_path):
+    long = chsh(state("pure:theta=pi/8"), lower=f"{2 * 10**90 + 1}/{10**90}")
+    rest = [theorem for path in CORPUS for theorem in json.loads(path.read_bytes())["theorems"]]
+    results = {"family": checked(*family()), "many": checked(violation(label=HOSTILE), long, *rest)}
+    for name, result in results.items():
+        (tmp_path / f"{name}.tex").write_text(result.report("latex"), encoding="ascii")
+        words = ["pdflatex", "-halt-on-error", "-no-shell-escape", "-draftmode", "-interaction=nonstopmode", name]
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, timeout=120)
+        assert done.returncode == 0, done.stdout[-1000:]
+        assert rb"Overfull \hbox" not in done.stdout

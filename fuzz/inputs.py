@@ -19,6 +19,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.io
+import scipy.sparse
 
 from certbell.catalog import listing
 from certbell.errors import InputError
@@ -48,16 +49,20 @@ PIECES = [
 
 
 def binary_samples() -> list[bytes]:
-    streams = [io.BytesIO() for _ in range(3)]
+    streams = [io.BytesIO() for _ in range(4)]
     np.save(streams[0], [np.eye(4) / 4] * 3)
     np.savez(streams[1], rho=np.eye(6) / 6, dims=[2, 3])
     scipy.io.savemat(streams[2], {"rho": np.eye(4) / 4 + 0j}, do_compression=True)
+    scipy.io.savemat(streams[3], {"p": 1, "rho": scipy.sparse.eye(4, format="csc") / 4})
     return [stream.getvalue() for stream in streams]
 
 
 def mutated(data: bytes, others: list[bytes], rng: random.Random) -> bytes:
     for _ in range(rng.choice((1, 1, 1, 2, 3, 8))):
         start = rng.randrange(len(data) + 1)
+        if b"\0" in data and rng.random() < 0.7:  # A binary file survives best if its length stays.
+            data = data[:start] + rng.randbytes(1) + data[start + 1 :]
+            continue
         stop = start + rng.choice((0, 1, 1, 1, 2, 5, 40))
         other = rng.choice(others)
         piece = rng.choice(PIECES).encode()
@@ -86,7 +91,7 @@ def read_inequality(source: object, rng: random.Random) -> None:
 
 def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
     rng, tally = random.Random(seed), Counter[str]()
-    files = [path.read_bytes() for path in sorted(FIXTURES.rglob("*")) if path.suffix not in ("", ".mat")]
+    files = [path.read_bytes() for path in sorted(FIXTURES.rglob("*")) if path.suffix]
     names = [entry.name.encode() for entry in listing()]
     inequalities = [text.encode() for text in INEQUALITY_TEXTS]
     targets: list[tuple[Callable[[object, random.Random], None], list[bytes], bool]] = [
@@ -103,7 +108,7 @@ def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
         reader, samples, as_file = rng.choice(targets)
         data = mutated(rng.choice(samples), samples, rng)
         (folder / "current").write_bytes(data)
-        # A name with a slash could reach outside the folder.
+        # A mutated name must not turn into an absolute path.
         name = data.decode(errors="replace").lstrip("/.")
         try:
             reader(folder / "current" if as_file else name, rng)

@@ -13,7 +13,9 @@ import numpy as np
 
 from ..errors import InputError
 from . import limits
+from .mat_integrity import is_intact
 from .objects import dense
+from .scalars import shown
 from .table import Table
 
 Variables = dict[str, tuple[tuple[int, ...], Callable[[], Table]]]
@@ -77,6 +79,8 @@ def read_mat(path: Path) -> Variables:
     def read(name: str, shape: tuple[int, ...]) -> Table:
         _require_room(shape)
         with _reading(".mat"), path.open("rb") as stream:
+            if not is_intact(path, [entry[0] for entry in listed].index(name)):
+                raise InputError(f"the array {shown(name)} is damaged: save the file again")
             value = scipy.io.loadmat(stream, variable_names=[name])[name]
             if not isinstance(value, np.ndarray):
                 value = value.tocsc()

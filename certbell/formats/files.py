@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,12 +23,8 @@ from .text import decode
 
 _REAL = re.compile(r"(?i)(?<![a-z])(?:re|real|realteil)(?![a-z])")
 _IMAGINARY = re.compile(r"(?i)(?<![a-z])(?:im|imag|imaginary|imagin.rteil)(?![a-z])")
-_BINARY: dict[bytes, Callable[[Path], Variables]] = {
-    b"\x93NUMPY": read_npy,
-    b"PK\x03\x04": read_npz,
-    b"MATLAB 7.3": read_mat_hdf5,
-    b"MATLAB 5.0": read_mat,
-}
+_MAT_READERS = {b"\0\1IM": read_mat, b"\1\0MI": read_mat, b"\0\2IM": read_mat_hdf5, b"\2\0MI": read_mat_hdf5}
+"""By the version and the byte order, which end the header."""
 
 
 def read_file(path: Path) -> Variables | str:
@@ -38,9 +34,12 @@ def read_file(path: Path) -> Variables | str:
             raise InputError("this is a folder, not a file" if path.is_dir() else "there is no such regular file")
         with path.open("rb") as stream:
             head = stream.read(128)
-            for magic, reader in _BINARY.items():
-                if head.startswith(magic) and (b"MATLAB" not in magic or head[126:] in (b"IM", b"MI")):
-                    return reader(path)
+            if head.startswith(b"\x93NUMPY"):
+                return read_npy(path)
+            if head.startswith(b"PK\3\4"):
+                return read_npz(path)
+            if head[124:] in _MAT_READERS:
+                return _MAT_READERS[head[124:]](path)
             if path.suffix.lower() == ".mat" and b"\0" in head[:4]:  # version 4 has no mark
                 return read_mat(path)
             if head.startswith(b"\x80") or path.suffix.lower() in (".pkl", ".pickle", ".qu"):

@@ -80,6 +80,15 @@ def test_matlab_sparse_matrices_and_stacks(tmp_path, name):
     assert is_close(load(tmp_path / name, variable="stack", index=2), STACK[2])
 
 
+def test_a_damaged_type_code_in_a_mat_file_is_refused(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"note": "text", "rho": RHO})
+    assert is_close(load(tmp_path / "a.mat"), RHO)
+    data = (tmp_path / "a.mat").read_bytes()
+    (tmp_path / "a.mat").write_bytes(data.replace(b"rho\0\x09", b"rho\0\x08"))
+    with pytest.raises(InputError, match="'rho' is damaged"):
+        load(tmp_path / "a.mat")
+
+
 def test_pickles_are_not_read(tmp_path):
     np.save(tmp_path / "objects.npy", RHO.astype(object), allow_pickle=True)
     np.savez(tmp_path / "objects.npz", RHO.astype(object))

@@ -80,6 +80,7 @@ class _Run:
 
     def search(self, work: Callable[[], None]) -> None:
         try:
+            self.job.settings.workers.open()
             work()
         except OutOfTime:
             self.notices.append("The time limit was reached; this is what had been proved by then.")

@@ -36,6 +36,7 @@ class Options(TypedDict, total=False):
     time_limit: float | None
     jobs: int | None
     executor: Executor | None
+    scheduler: str | None
     progress: Callable[[str], None] | None
     dims: str | Sequence[int] | None
     variable: str | None
@@ -132,7 +133,8 @@ def _solver(name: str | None) -> str | None:
 
 def workers_from(options: Options) -> Workers:
     jobs = options.get("jobs")
-    return Workers(available_cores() if jobs is None else whole_number(jobs, "jobs", 1, 10**5), options.get("executor"))
+    count = available_cores() if jobs is None else whole_number(jobs, "jobs", 1, 10**5)
+    return Workers(count, options.get("executor"), options.get("scheduler"))
 
 
 def settings_from(options: Options, digits: int | None = None) -> Settings:

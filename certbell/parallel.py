@@ -1,16 +1,21 @@
-"""Runs independent jobs through a `concurrent.futures` executor, or none."""
+"""Runs independent tasks through a `concurrent.futures` executor: local processes, a caller's, or a cluster's."""
 
+import logging
+import math
 import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+import time
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from itertools import islice
 from typing import Any
 
-START_UP_SECONDS = 3.0
+from .cluster import Cluster
+from .errors import InputError
+from .processes import Processes, on_one_core
+
+START_UP_SECONDS = 2.0
 """Work shorter than this does not repay starting processes and importing solvers in them."""
-SINGLE_THREADED = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
+POLL_SECONDS = 0.5
 
 
 def available_cores() -> int:
@@ -18,50 +23,90 @@ def available_cores() -> int:
 
 
 class Workers:
-    """`jobs` local processes, started when first needed, or an executor of the caller's with that many workers."""
+    """`jobs` local processes, started when first needed; or a caller's executor of that size; or a Dask cluster."""
 
-    def __init__(self, jobs: int = 1, executor: Executor | None = None) -> None:
-        self.jobs, self._executor, self._own = jobs, executor, executor is None
+    def __init__(self, jobs: int = 1, executor: Executor | None = None, scheduler: str | None = None) -> None:
+        if executor is not None and not callable(getattr(executor, "submit", None)):
+            raise InputError(f"the executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+        if executor is not None and scheduler is not None:
+            raise InputError("give an executor or a scheduler, not both")
+        self.jobs, self._executor, self._processes = jobs, executor, Processes(jobs)
+        self._cluster = None if scheduler is None else Cluster(scheduler)
+        self._closed = self._warned = False
+
+    def open(self) -> None:
+        """Reach the scheduler before any work, so that a wrong address costs no time."""
+        if self._cluster:
+            self._executor = self._cluster.connect()
+
+    def close(self) -> None:
+        """A caller's executor and a cluster's workers keep running."""
+        self._closed = True
+        self._processes.stop()
+        if self._cluster:
+            self._cluster.disconnect()
+
+    @property
+    def ready(self) -> bool:
+        """Whether workers can be had without starting any."""
+        return not self._closed and (self._executor is not None or self._processes.started)
 
     def repay(self, count: int, seconds_each: float) -> bool:
-        if not self._own:
-            return count > 0
-        return self.jobs > 1 and count > 1 and (self._executor is not None or count * seconds_each > START_UP_SECONDS)
+        if self._executor is not None or self._closed:
+            return count > 0 and self.ready
+        return self.jobs > 1 and count > 1 and (self.ready or count * seconds_each > START_UP_SECONDS)
 
-    def _started(self) -> Executor:
-        if self._executor is None:
-            # Unlike the standard library's pool, loky neither forks nor re-imports the caller's script.
-            from loky import ProcessPoolExecutor
+    def map(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any], deadline: float = math.inf
+    ) -> Generator[tuple[int, object], None, None]:
+        """Each task's number and untrusted answer as it arrives; for one that failed, the exception.
 
-            self._executor = ProcessPoolExecutor(self.jobs, env=SINGLE_THREADED)
-        return self._executor
-
-    def map(self, function: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[tuple[int, Any]]:
-        """Each job's number and result as it arrives. The result of a job that failed is its exception."""
-        waiting = enumerate(jobs)
+        Tasks are drawn only as workers have room. Those unanswered at the deadline are left out.
+        """
+        waiting = enumerate(tasks)
         running: dict[Future[Any], int] = {}
         try:
-            while True:
-                for index, job in islice(waiting, 2 * self.jobs - len(running)):
-                    running[self._submit(function, job)] = index
+            while time.monotonic() < deadline:
+                room = 2 * (self._cluster.size() if self._cluster else self.jobs) - len(running)
+                for index, task in islice(waiting, max(room, 0)):
+                    running[self._submit(function, task)] = index
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.exception() or future.result()
+                # Polled, because a cluster can grow or vanish, and a bare `cancel` wakes nobody.
+                wait(running, POLL_SECONDS, FIRST_COMPLETED)
+                for future in list(running):
+                    if self._cluster and self._cluster.lost and not future.done():
+                        yield running.pop(future), ConnectionError("the scheduler is gone")
+                    elif future.done():
+                        yield running.pop(future), _answer(future)
         finally:
-            for future in running:
+            # Local processes are about to be killed, and loky trips over futures cancelled before that.
+            for future in running if self._executor else ():
                 future.cancel()
 
-    def _submit(self, function: Callable[[Any], Any], job: Any) -> Future[Any]:
+    def _submit(self, function: Callable[[Any], Any], task: Any) -> Future[Any]:
         try:
-            return self._started().submit(function, job)
-        except RuntimeError as error:  # a broken or closed pool
+            if self._executor is None:
+                return self._processes.submit(function, task)
+            if self._cluster and self._cluster.lost:
+                raise ConnectionError("the scheduler is gone")
+            return self._executor.submit(on_one_core, function, task)
+        except Exception as error:  # each kind of executor has its own way to say that it is broken
             failed: Future[Any] = Future()
             failed.set_exception(error)
             return failed
 
-    def close(self) -> None:
-        if self._own and self._executor is not None:
-            executor: Any = self._executor
-            executor.shutdown(kill_workers=True)
-            self._executor = None
+    def report_redo(self, answer: object) -> None:
+        """Once, or a cluster that does nothing useful would only look slow."""
+        if not self._warned:
+            self._warned = True
+            failed = isinstance(answer, BaseException)
+            cause = ascii(f"{type(answer).__name__}: {answer}"[:200]) if failed else "its answer did not pass the check"
+            logging.getLogger("certbell").warning("A worker failed (%s). Such work is redone in this process.", cause)
+
+
+def _answer(future: Future[Any]) -> object:
+    if future.cancelled():
+        return CancelledError()
+    error = future.exception()
+    return future.result() if error is None else error

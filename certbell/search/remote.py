@@ -1,40 +1,63 @@
-"""Climbing one case in another process. Only plain data travels, and the caller checks what comes back."""
+"""Climbing one case in another process. Only plain data travels, and the checker reads what comes back."""
 
+import json
 import time
 from collections.abc import Sequence
 
 from flint import fmpq
 
-from .. import encoding
-from ..checker.claim import read_state
+from ..checker import limits
+from ..checker.errors import Rejected
 from ..checker.goal import Goal
-from ..checker.inequality import Inequality
-from ..checker.reader import Node
+from ..checker.reader import parse
+from ..checker.tree import Tree
+from ..encoding import Json
+from ..plain import pack_inequality, pack_state, unpack_inequality, unpack_state
 from .ladder import climb
 from .settings import Settings
+from .step import Step
+
+NO_PROOF = b"null"
+GRACE_SECONDS = 3.0
+"""After the time limit, for workers to hand in what they have."""
+LIMITS_OF_A_PART = {"digits": 1_000, "nesting": 160}
+"""Below those of a certificate, which must have room for this proof among the others."""
 
 
-def task(goal: Goal, rungs: Sequence[str], target: fmpq, settings: Settings) -> encoding.Json:
-    state = goal.fixed_state()
+def task(goal: Goal, rungs: Sequence[str], target: fmpq, settings: Settings) -> Json:
     return {
-        "outcomes": goal.inequality.outcomes,
-        "terms": [(event, str(coefficient)) for event, coefficient in goal.inequality.terms.items()],
-        "dims": state.dims,
-        "state": encoding.state(state),
+        "inequality": pack_inequality(goal.inequality),
+        "state": pack_state(goal.fixed_state()),
         "radius": str(goal.radius),
         "projective": goal.projective,
         "ranks": list(goal.ranks.items()),
         "rungs": list(rungs),
         "target": str(target),
-        "settings": {"method": settings.method, "level": settings.level, "solver": settings.solver},
-        "until": time.time() + settings.seconds_left,
+        "settings": {name: getattr(settings, name) for name in ("method", "level", "solver", "seed", "digits")},
+        "seconds": settings.seconds_left,  # not a time of day, on which machines disagree
     }
 
 
-def run(job: encoding.Json) -> encoding.Json | None:
-    inequality = Inequality(job["outcomes"], {event: fmpq(coefficient) for event, coefficient in job["terms"]})
-    state = read_state(Node(job["state"]), job["dims"])
+def run(job: Json) -> bytes:
+    inequality, state = unpack_inequality(job["inequality"]), unpack_state(job["state"])
     goal = Goal(inequality, state, fmpq(job["radius"]), job["projective"], dict(job["ranks"]))
-    settings = Settings(**job["settings"], deadline=time.monotonic() + job["until"] - time.time())
+    settings = Settings(**job["settings"], deadline=time.monotonic() + job["seconds"])
     step = climb(goal, job["rungs"], fmpq(job["target"]), settings)
-    return step.proof if step else None
+    return json.dumps(step.proof).encode() if step else NO_PROOF
+
+
+def accepted(answer: object, goal: Goal) -> Step | None:
+    """A worker's proof, with the bound that the checker gives it for this goal. Raises `Rejected`."""
+    if type(answer) is not bytes:
+        raise Rejected("the answer is not a proof")
+    if answer == NO_PROOF:
+        return None
+    with limits.changed(LIMITS_OF_A_PART), limits.metered(len(answer)):
+        bound = Tree().bound(parse(answer), goal)
+    return Step(bound, json.loads(answer, object_hook=_unnamed))
+
+
+def _unnamed(part: Json) -> Json:
+    if "name" in part:
+        raise Rejected("a named step could clash with one elsewhere in the certificate")
+    return part

@@ -9,6 +9,7 @@ from math import prod
 from flint import fmpq
 
 from .. import encoding
+from ..checker.errors import Rejected
 from ..checker.goal import Goal
 from ..checker.matrix import ONE, ZERO
 from ..problem import GivenFamily
@@ -173,11 +174,16 @@ class UpperSearch:
         if not self.settings.workers.repay(len(cases), seconds_each):
             return False
         jobs = (remote.task(case.goal, rungs, target - case.shift, self.settings) for case in cases)
-        for index, proof in self.settings.workers.map(remote.run, jobs):
-            case = cases[index]
-            if isinstance(proof, dict) and (step := checked(proof, case.goal)):
-                self._keep(case, step)
-            elif proof is not None:
-                self._climb(case, rungs, target)
+        workers, failed = self.settings.workers, []
+        for index, answer in workers.map(remote.run, jobs, self.settings.deadline + remote.GRACE_SECONDS):
+            try:
+                self._keep(cases[index], remote.accepted(answer, cases[index].goal))
+            except Rejected:
+                workers.report_redo(answer)
+                failed.append(cases[index])
             self.settings.progress(f"{len(self.open_cases(target))} cases open, bound {float(self.bound):.6g}")
+        for case in failed:
+            self._climb(case, rungs, target)
+        if any(case.bound > target for case in cases):
+            self.settings.checkpoint()
         return True

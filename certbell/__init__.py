@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from .checker.errors import Rejected
     from .errors import InputError
     from .result import Finding, Interrupted, Result
+    from .scanning.record import ScanRecord
+    from .scanning.scan import Scan, scan
     from .verification import verify
 
 __all__ = [
@@ -21,9 +23,12 @@ __all__ = [
     "Interrupted",
     "Rejected",
     "Result",
+    "Scan",
+    "ScanRecord",
     "__version__",
     "bound",
     "prove",
+    "scan",
     "threshold",
     "verify",
 ]
@@ -31,6 +36,8 @@ __all__ = [
 # Loaded on first use, so that checking a certificate never imports numpy or a solver.
 _HOMES = {
     "api": ("prove", "bound", "threshold"),
+    "scanning.scan": ("scan", "Scan"),
+    "scanning.record": ("ScanRecord",),
     "verification": ("verify",),
     "result": ("Finding", "Interrupted", "Result"),
     "errors": ("InputError",),

@@ -1,0 +1,1 @@
+"""Many states against many inequalities, with results kept in a folder."""

@@ -1,0 +1,124 @@
+"""The CSV index: a row for each job of the latest run, written as it is reported."""
+
+import csv
+import hashlib
+import io
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from pathlib import Path
+
+from flint import fmpq
+
+from ..checker.errors import Rejected
+from ..errors import InputError
+from ..files import write_atomically
+from ..verification import verify
+from .record import ScanRecord
+
+CHECKED = ("verdict", "lower", "upper", "local_bound", "radius", "measurements")
+COLUMNS = ("state", "inequality", *CHECKED, "certificate", "reused", "error", "notices")
+NOTICE_SEPARATOR = " | "
+DIGITS = 15
+"""As many as a spreadsheet keeps."""
+CELL_LENGTH = 4_000
+FORMULA = re.compile("[' ]*[-=+@＝＋－＠]")
+
+
+def _as_text(text: str | None) -> str:
+    """Spreadsheets run a cell that starts like a formula. A leading apostrophe keeps it text."""
+    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in (text or "")[:CELL_LENGTH])
+    return f"'{shown}" if FORMULA.match(shown) else shown
+
+
+def _as_given(cell: str) -> str:
+    return cell[1:] if FORMULA.match(cell) else cell
+
+
+def _decimal(value: fmpq | None, rounding: str) -> str:
+    """Never a fraction, which a spreadsheet would take for a date."""
+    return "" if value is None else str(Context(DIGITS, rounding).divide(int(value.p), int(value.q)))
+
+
+def _row(record: ScanRecord) -> dict[str, str]:
+    row = dict.fromkeys(COLUMNS, "")
+    row.update(state=_as_text(record.state), inequality=_as_text(record.inequality), verdict=record.verdict)
+    row.update(reused=str(record.reused).lower(), error=_as_text(record.error))
+    if (result := record.result) and result.path:
+        theorem = result._theorems[0]
+        row.update(
+            lower=_decimal(theorem.claim.lower, ROUND_FLOOR),
+            upper=_decimal(theorem.claim.upper, ROUND_CEILING),
+            local_bound=_decimal(theorem.local_bound, ROUND_CEILING),
+            radius=_decimal(theorem.claim.states.radius, ROUND_FLOOR),
+            measurements="projective" if theorem.claim.projective else "povm",
+            certificate=result.path.name,
+            notices=_as_text(NOTICE_SEPARATOR.join(result.notices)),
+        )
+    return row
+
+
+def _line(cells: Sequence[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode()
+
+
+class Index:
+    """Starts the folder's index afresh, unless a file of that name is something else."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path, header = folder / "index.csv", _line(COLUMNS)
+        if os.path.lexists(self.path) and not self._starts_with(header):
+            raise InputError(
+                f"{self.path} is not a scan's index, so it is left alone; move it or choose another folder"
+            )
+        write_atomically(self.path, header)
+        self._location, self._size, self._digest = self.path.absolute(), len(header), hashlib.sha256(header)
+
+    def _starts_with(self, header: bytes) -> bool:
+        with suppress(OSError):
+            if self.path.is_file() and not self.path.is_symlink():
+                with self.path.open("rb") as file:
+                    return file.read(len(header)) in (header, b"")
+        return False
+
+    def add(self, record: ScanRecord) -> None:
+        line = _line(list(_row(record).values()))
+        try:
+            with self._location.open("ab") as file:
+                file.write(line)
+        except OSError as error:
+            with suppress(OSError):
+                os.truncate(self._location, self._size)  # half a row could pass for another
+            raise InputError(f"cannot write {self.path}: {error.strerror}") from None
+        self._size += len(line)
+        self._digest.update(line)
+
+    def __iter__(self) -> Iterator[ScanRecord]:
+        """The records again, one at a time, each with its certificate checked anew."""
+        try:
+            with self._location.open("rb") as file:
+                if hashlib.file_digest(file, "sha256").digest() != self._digest.digest():
+                    raise InputError(f"{self.path} has changed since this scan")
+                file.seek(0)
+                yield from map(self._record, csv.DictReader(line.decode() for line in file))
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+
+    def _record(self, row: dict[str, str]) -> ScanRecord:
+        state, inequality, error, notices = (
+            _as_given(row[column]) for column in ("state", "inequality", "error", "notices")
+        )
+        if not row["certificate"]:
+            return ScanRecord(state or None, inequality, row["verdict"], error=error)
+        path = self._location.with_name(row["certificate"])
+        with suppress(Rejected):
+            result = verify(path)
+            result.notices = tuple(filter(None, notices.split(NOTICE_SEPARATOR)))
+            record = ScanRecord(state, inequality, result.theorems[0].verdict, result, reused=row["reused"] == "true")
+            if all(cell == row[column] for column, cell in _row(record).items() if column in CHECKED):
+                return record
+        raise InputError(f"{path} has changed since this scan; scan again to redo it")

@@ -1,0 +1,113 @@
+"""From what the user listed to jobs, one state at a time."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence, Set, ValuesView
+from dataclasses import replace
+from numbers import Number
+from pathlib import Path
+from typing import TypeVar
+
+from ..checker.matrix import ZERO
+from ..encoding import Json
+from ..errors import InputError
+from ..inputs import Loader, each_state
+from ..options import Options, exact_number, free_dims, inequality_from, state_options
+from ..problem import GivenInequality, GivenState
+from ..search.settings import Settings
+from .job import ScanJob
+from .record import ScanRecord, failure
+
+LABEL_LENGTH = 200
+Given = TypeVar("Given", GivenState, GivenInequality)
+Labelled = tuple[str, GivenInequality]
+
+
+def _sources(given: object) -> Iterable[object]:
+    """A collection lists sources, but nested lists of numbers are one array, as they are for `prove`."""
+    if isinstance(given, str | bytes) or not isinstance(given, Sequence | Set | ValuesView | Iterator):
+        return [given]
+    if isinstance(given, Sequence) and given and all(isinstance(item, list | tuple | Number) for item in given):
+        return [given]
+    return given
+
+
+def _text(source: object) -> str | None:
+    return os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
+
+
+def _as_read_back(given: Given) -> Given:
+    """With the label that the checker will find in the certificate."""
+    return replace(given, label=given.label and "".join(char if char.isprintable() else " " for char in given.label))
+
+
+def _state_label(source: object, position: int, label: str) -> str:
+    """With its folder or its place in the list, so that two states of one name can be told apart."""
+    if (text := _text(source)) is None:
+        return f"states[{position}]" + label.removeprefix("array") if label.startswith("array") else label
+    if os.path.isdir(text):  # noqa: PTH112  (unlike Path.is_dir, it takes any text)
+        return text if label == Path(text).name else str(Path(text, label))
+    return text + label.removeprefix(Path(text).name) if label != text else text
+
+
+class Plan:
+    """Reads the inequalities at once, and each state only when its turn comes."""
+
+    def __init__(self, states: object, inequalities: object, out: Path, settings: Settings, options: Options) -> None:
+        self._states, self._out, self._options = _sources(states), out, options
+        if isinstance(self._states, Sequence) and not self._states:
+            raise InputError("there is no state to scan")
+        radius, limit = options.get("radius"), options.get("time_limit")
+        self._radius = ZERO if radius is None else exact_number(radius, "the radius")
+        self._search: Json = {name: getattr(settings, name) for name in ("method", "level", "solver", "seed")}
+        self._search["time_limit"] = None if limit is None or limit == float("inf") else float(limit)
+        self._by_parties: dict[int, list[Labelled]] = {}
+        self._unreadable: list[ScanRecord] = []
+        for position, source in enumerate(_sources(inequalities)):
+            self._read_inequality((_text(source) or f"inequalities[{position}]")[:LABEL_LENGTH], source)
+        if not self._by_parties:
+            raise InputError("\n".join(str(record.error) for record in self._unreadable) or "there is no inequality")
+
+    def _read_inequality(self, label: str, source: object) -> None:
+        try:
+            given = _as_read_back(inequality_from(source, self._options))
+        except InputError as error:
+            self._unreadable.append(failure(None, label, error))
+        else:
+            self._by_parties.setdefault(len(given.inequality.outcomes), []).append((label, given))
+
+    def __iter__(self) -> Iterator[ScanJob | ScanRecord]:
+        """A record stands for a job whose input cannot be used."""
+        yield from self._unreadable
+        for position, source in enumerate(self._states):
+            # How an array splits into parties depends on how many the inequality has.
+            for parties, inequalities in self._by_parties.items():
+                if self._is_output_folder(source):
+                    error = InputError(f"{source} is the folder for the results; keep the states in another")
+                    yield from (failure(_text(source), name, error) for name, _ in inequalities)
+                    continue
+                for label, load in each_state(source, state_options(self._options, parties)):
+                    yield from self._jobs(_state_label(source, position, label), load, inequalities)
+
+    def _is_output_folder(self, source: object) -> bool:
+        try:
+            return isinstance(source, str | os.PathLike) and self._out.samefile(source)
+        except (OSError, ValueError):
+            return False
+
+    def _jobs(self, label: str, load: Loader, inequalities: list[Labelled]) -> Iterator[ScanJob | ScanRecord]:
+        try:
+            state = _as_read_back(load())
+            searches = [self._search_for(state, inequality) for _, inequality in inequalities]
+        except Exception as error:  # even a bug that one state brings out must not end the scan
+            yield from (failure(label, name, error) for name, _ in inequalities)
+            return
+        for (name, inequality), search in zip(inequalities, searches, strict=True):
+            yield ScanJob(label, name, state, inequality, self._radius, bool(self._options.get("projective")), search)
+
+    def _search_for(self, state: GivenState, inequality: GivenInequality) -> Json:
+        """Dimensions help to read a given state, but for any state they say where to look."""
+        if state.state:
+            return self._search
+        if self._radius:
+            raise InputError("a radius means nothing for any state")
+        return {**self._search, "dims": free_dims(self._options.get("dims"), inequality.inequality.outcomes)}

@@ -1,0 +1,34 @@
+"""A job as plain data, and the work on it. Every job takes this way, whichever process it runs in."""
+
+from flint import fmpq
+
+from .. import api
+from ..encoding import Json
+from ..plain import pack_inequality, pack_state, unpack_inequality, unpack_state
+from ..problem import GivenFamily, GivenInequality, GivenState
+from .job import ScanJob
+
+
+def pack(job: ScanJob) -> Json:
+    given, family = job.state, job.state.member_of
+    return {
+        "state": given.state and pack_state(given.state),
+        "distance": str(given.distance),
+        "family": family and (pack_state(family[0].start), pack_state(family[0].end), str(family[1])),
+        "inequality": pack_inequality(job.inequality.inequality),
+        "labels": (given.label, job.inequality.label),
+        # One process for a job, or every worker would start a pool.
+        "options": {**job.search, "radius": str(job.radius), "projective": job.projective, "jobs": 1},
+    }
+
+
+def run(task: Json, **overrides: object) -> bytes:
+    member_of = None
+    if task["family"]:
+        start, end, p = task["family"]
+        member_of = GivenFamily(unpack_state(start), unpack_state(end)), fmpq(p)
+    state_label, inequality_label = task["labels"]
+    state = task["state"] and unpack_state(task["state"])
+    given = GivenState(state, fmpq(task["distance"]), state_label, member_of=member_of)
+    inequality = GivenInequality(unpack_inequality(task["inequality"]), inequality_label)
+    return api.prove(given, inequality, **(task["options"] | overrides)).certificate

@@ -29,6 +29,8 @@ def reduce(letters: Iterable[Letter]) -> Word | None:
 def expand(word: Word, outcomes: Sequence[int]) -> list[tuple[int, Word]]:
     """The word as a signed sum of reduced words that avoid each setting's last outcome."""
     is_last = [outcome == outcomes[setting] - 1 for setting, outcome in word]
+    if len(word) <= 1 and not any(is_last):
+        return [(1, word)]
     reserve(len(word) * prod(letter[1] + 1 for letter, last in zip(word, is_last, strict=True) if last))
     choices: list[list[tuple[int, Word]]] = [
         [(1, ()), *((-1, ((setting, other),)) for other in range(outcome))] if last else [(1, ((setting, outcome),))]

@@ -4,6 +4,8 @@ S is convex along a family, so the members that do not violate form one interval
 is a straight line, so one witness covers each side of it.
 """
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from flint import fmpq
@@ -14,7 +16,7 @@ from ..decimals import exact, floor_to, magnitude
 from ..encoding import Json
 from ..problem import GivenFamily
 from . import ladder, local
-from .cases import CaseTree
+from .cases import Case, CaseTree
 from .job import Job
 from .lower import QUICK, THOROUGH, LowerSearch
 from .seesaw import Batch
@@ -25,6 +27,8 @@ from .witness import Strategy
 
 MOST_NEWTON_STEPS = 40
 LEFT, RIGHT = -1, 1
+WHOLE, CHEAP, DEAR = range(3)
+"""How many of an upper search's stages to run."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Threshold:
         wanted = {side: self._wanted_end(side) for side in (LEFT, RIGHT)}
         if wanted[LEFT] > wanted[RIGHT]:
             return
-        missing = [side for side in wanted if not self._prove_at(wanted[side], whole_only=True)]
+        missing = [side for side in wanted if not self._prove_at(wanted[side], WHOLE)]
         tree = self._tree(wanted[LEFT]) if missing else None
         for side in missing:
             if not (tree and self._prove_by_reach(tree, wanted[-side], wanted[side], side)):
@@ -89,7 +93,7 @@ class Threshold:
     def _find_violations(self, side: int) -> None:
         """Newton's method: the best witness where the last one stops violating reaches further."""
         end = fmpq(1 + side, 2)
-        if not self._covered(end) and not self._prove_at(end, whole_only=True):
+        if not self._covered(end) and not self._prove_at(end, WHOLE):
             self._search_at(end, side, THOROUGH)
         starts = QUICK
         for _ in range(MOST_NEWTON_STEPS if side in self.lines else 0):
@@ -117,7 +121,7 @@ class Threshold:
         # Violation may begin right at an end of the family, which is then worth a proof of its own.
         return wanted if not 0 <= self.lines[side].crossing <= 1 or 0 <= wanted <= 1 else fmpq(1 - side, 2)
 
-    def _prove_at(self, p: fmpq, whole_only: bool = False) -> bool:
+    def _prove_at(self, p: fmpq, effort: int = DEAR) -> bool:
         if p in self.proved or self._covered(p):
             return p in self.proved
         self.settings.checkpoint(f"no violation at p = {float(p):.9g}?")
@@ -126,8 +130,9 @@ class Threshold:
         if (step := local.by_inspection(goal)) is None or step.bound > beta:
             search = UpperSearch(goal, self.settings, f"p{self._attempts}")
             search.whole(beta)
-            if not whole_only:
+            if effort >= CHEAP:
                 search.cheap(beta)
+            if effort >= DEAR:
                 search.dear(beta, settle_for_less=False, adjust=self._unless_branch)
             step = search.step()
         if step.bound <= beta:
@@ -143,34 +148,41 @@ class Threshold:
         goal = self.job.goal(self.family.at(p), self.radius)
         return None if self.settings.method == "branch" else case_tree(goal, orders, self.settings)
 
-    def _reach(self, tree: CaseTree, near: fmpq, far: fmpq) -> float:
-        """The share of the way from `near` to `far` that all cases allow. The case that holds it back climbs."""
+    def _reaches(self, tree: CaseTree, near: fmpq, far: fmpq) -> Iterator[tuple[float, bool]]:
+        """The share of the way from `near` to `far` that all cases allow, and whether the lowest rung gave it.
+
+        That share comes first, so that a search cut short keeps it. Then the case that holds the rest back climbs.
+        """
         beta, cap = self.job.local_bound, 1.001
         rungs = [rung for rung in ladder.rungs_for(tree.root.goal, self.settings) if rung != "branch"]
-        shares = {case: (-float("inf"), 0) for case in tree.above(beta)}
-        while shares:
-            case = min(shares, key=lambda one: (shares[one][1] > 0, shares[one][0]))
-            share, climbed = shares[case]
-            if share > 1 + 1e-8 or climbed == len(rungs):
-                return share
-            self.settings.checkpoint(f"{rungs[climbed]}: how far does no violation reach?")
-            goal = replace(case.goal, state=self.family.at(near))
-            found = ladder.reach(goal, rungs[climbed], beta - case.shift, self.family.at(far), cap, self.settings)
-            shares[case] = max(share, -float("inf") if found is None else found), climbed + 1
-        return cap
+        shares, climbed = dict.fromkeys(tree.above(beta), -float("inf")), Counter[Case]()
+
+        def climb(case: Case) -> None:
+            rung, goal = rungs[climbed[case]], replace(case.goal, state=self.family.at(near))
+            self.settings.checkpoint(f"{rung}: how far does no violation reach?")
+            found = ladder.reach(goal, rung, beta - case.shift, self.family.at(far), cap, self.settings)
+            shares[case] = shares[case] if found is None else max(shares[case], found)
+            climbed[case] += 1
+
+        for case in shares:
+            climb(case)
+        yield (lowest := min(shares.values(), default=cap)), True
+        while shares and shares[case := min(shares, key=shares.__getitem__)] < 1 + 1e-8 and climbed[case] < len(rungs):
+            climb(case)
+        if min(shares.values(), default=cap) > lowest:
+            yield min(shares.values()), False
 
     def _prove_by_reach(self, tree: CaseTree, near: fmpq, far: fmpq, side: int) -> bool:
         if near == far:
             return self._prove_at(far)
-        share = self._reach(tree, near, far)
-        if share < 0:
-            return False
-        reached = near + exact(share) * (far - near)
-        for slack in (fmpq(2, 10**8), fmpq(1, 10**6), fmpq(1, 10**4)):
-            p = _inward(reached - side * slack, self.places + 1, side)
-            if self._prove_at(side * max(side * near, min(side * p, side * far))):
-                return True
-        return False
+        succeeded = False
+        for share, is_cheap in self._reaches(tree, near, far):
+            for slack in (min(self.tol / 10, fmpq(1, 10**7)), fmpq(1, 10**6), fmpq(1, 10**4)) if share >= 0 else ():
+                p = _inward(near + exact(share) * (far - near) - side * slack, self.places + 1, side)
+                if self._prove_at(side * max(side * near, min(side * p, side * far)), CHEAP if is_cheap else DEAR):
+                    succeeded = True
+                    break
+        return succeeded
 
     def _bisect(self, near: fmpq, far: fmpq, side: int) -> None:
         if self._prove_at(far):

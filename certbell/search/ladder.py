@@ -76,7 +76,7 @@ def _relaxation(model: Model, rung: str, question: Question, settings: Settings)
 
 def attempt(model: Model, rung: str, target: fmpq, settings: Settings) -> Step | None:
     if rung == "lagrange":
-        return lagrange.prove(model, settings) if lagrange.applies(model) else None
+        return lagrange.prove(model, target, settings) if lagrange.applies(model) else None
     if rung in BOXES:
         return branch.prove(model, target, settings, BOXES[rung]) if branch.applies(model) else None
     relaxation = _relaxation(model, rung, model.least_bound(), settings)

@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
+from flint import fmpq
 
 from ..checker.goal import Goal
-from ..decimals import exact
 from .conic import Program, Reduction
-from .floats import Array, rounded_json
+from .floats import Array, rounded_json, rounded_number
 from .forms import Forms, stacked
 from .model import Model, Question, multiplier_matrix
 from .settings import Settings
-from .solvers import solve
+from .solvers import TOLERANCE, solve
 from .step import Step, checked
 
 LARGEST = 420
 """Rows of Omega."""
+ROUGH_TOLERANCE = 2e-3
+ROUNDINGS = ((1e-12, 46), (1e-10, 52), (1e-7, 52))
+"""What to add to Omega's least eigenvalue and how many bits to keep, tried in turn."""
 
 
 def rows(goal: Goal) -> int:
@@ -53,11 +56,11 @@ class _Omega:
         values = self.matrix.values.real * x[self.matrix.codes]
         return np.bincount(self.matrix.rows, values, self.matrix.count).reshape(self.matrix.size, -1)
 
-    def maximise(self, cap: float | None, settings: Settings) -> Array | None:
+    def maximise(self, cap: float | None, settings: Settings, tolerance: float = TOLERANCE) -> Array | None:
         one, t = Forms.monomials([0]), Forms.monomials([1])
         positives = stacked([] if cap is None else [one.scaled(cap) + t.scaled(-1)])
         reduction = Reduction(Program(t.scaled(-1), one, positives, [self.matrix]))
-        solution = solve(reduction.program, len(reduction.codes), settings)
+        solution = solve(reduction.program, len(reduction.codes), settings, tolerance)
         if solution is None or (cap is not None and not solution.converged):
             return None
         return reduction.values_at(solution, np.arange(self.unknowns))
@@ -74,23 +77,32 @@ def _cushion(model: Model) -> Array:
     return np.concatenate([[0, -(sum(identity.sum() for identity in identities) + 1) / 4], *identities])
 
 
-def prove(model: Model, settings: Settings) -> Step | None:
-    omega = _Omega.of(model, model.least_bound())
-    x = omega.maximise(None, settings)
-    if x is None:
-        return None
+def _made_safe(model: Model, omega: _Omega, x: Array, spare: float) -> Array:
+    """The solver's point, moved along the cushion until Omega is definite with something to spare for rounding."""
     x[0], cushion = 1, _cushion(model)
     whitener = np.linalg.inv(np.linalg.cholesky(omega.at(cushion)))
     deficit = max(0.0, -np.linalg.eigvalsh(whitener @ omega.at(x) @ whitener.T)[0])
-    for spare, bits in ((1e-12, 46), (1e-10, 52), (1e-7, 52)):
-        safe = x + (deficit + spare) * cushion
-        multipliers, start = [], 2
-        for effect, defect in model.defects.items():
-            matrix = multiplier_matrix(safe[start : start + defect.count].reshape(defect.size, -1))
-            shifted = max(0, bits - int(np.log2(model.scale)))
-            multipliers.append({"effect": list(effect), "matrix": rounded_json(matrix * model.scale, shifted)})
-            start += defect.count
-        bound = exact(-safe[1] * model.scale) + model.goal.inequality.constant
-        if step := checked({"rule": "lagrange", "bound": str(bound), "multipliers": multipliers}, model.goal):
+    return np.where(np.isin(np.arange(len(x)), omega.matrix.codes), x + (deficit + spare) * cushion, 0)
+
+
+def _step(model: Model, x: Array, bits: int) -> Step | None:
+    bits, multipliers, start = max(0, bits - int(np.log2(model.scale))), [], 2
+    for effect, defect in model.defects.items():
+        matrix = multiplier_matrix(x[start : start + defect.count].reshape(defect.size, -1))
+        multipliers.append({"effect": list(effect), "matrix": rounded_json(matrix * model.scale, bits)})
+        start += defect.count
+    bound = rounded_number(-x[1] * model.scale, bits) + model.goal.inequality.constant
+    return checked({"rule": "lagrange", "bound": str(bound), "multipliers": multipliers}, model.goal)
+
+
+def prove(model: Model, target: fmpq, settings: Settings) -> Step | None:
+    """Most cases have room to spare, and a few rough iterations and short numbers close them."""
+    omega = _Omega.of(model, model.least_bound())
+    if (x := omega.maximise(None, settings, ROUGH_TOLERANCE)) is not None:
+        rough = _made_safe(model, omega, x, 1e-5)
+        if -rough[1] + 1e-5 < model.normalised(float(target - model.goal.margin)) and (step := _step(model, rough, 24)):
             return step
-    return None
+    if (x := omega.maximise(None, settings)) is None:
+        return None
+    attempts = (_step(model, _made_safe(model, omega, x, spare), bits) for spare, bits in ROUNDINGS)
+    return next(filter(None, attempts), None)

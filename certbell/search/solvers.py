@@ -123,7 +123,8 @@ def _packed(matrices: list[Forms]) -> tuple[list[Forms], list[tuple[int, slice]]
             groups[-1].append(number)
         else:
             groups.append([number])
-    packed, places = [], {}
+    packed: list[Forms] = []
+    places = {}
     for group in groups:
         total, start, parts = sum(matrices[k].size for k in group), 0, []
         for k in group:

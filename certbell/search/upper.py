@@ -146,15 +146,15 @@ class UpperSearch:
             yield local.by_extension(self.goal, self.settings)
         yield from self._npa_attempts(NPA_LEVELS[:3])
 
-    def _climb(self, case: Case, rungs: Sequence[str], target: fmpq) -> float:
-        """Returns the seconds that it took."""
-        started = time.monotonic()
+    def _climb(self, case: Case, rungs: Sequence[str], target: fmpq, enough: fmpq | None = None) -> float:
+        """Returns the seconds that it took. A bound under `enough` need not be tight."""
+        started, aim = time.monotonic(), (target if enough is None else enough) - case.shift
         for rung in rungs:
             if case.bound > target:
                 self.settings.checkpoint(
                     f"{rung}: {len(self.open_cases(target))} cases open, bound {float(self.bound):.6g}"
                 )
-                self._keep(case, ladder.climb(case.goal, [rung], target - case.shift, self.settings))
+                self._keep(case, ladder.climb(case.goal, [rung], aim, self.settings))
         return time.monotonic() - started
 
     @staticmethod
@@ -162,9 +162,10 @@ class UpperSearch:
         case.step = better(case.step, step) or case.step
 
     def _climb_all(self, cases: list[Case], rungs: Sequence[str], target: fmpq) -> None:
-        quickest = float("inf")
+        quickest, worst = float("inf"), target
         for done, case in enumerate(cases, 1):
-            quickest = min(quickest, self._climb(case, rungs, target))
+            quickest = min(quickest, self._climb(case, rungs, target, worst))
+            worst = max(worst, case.bound)
             # The first case also pays for importing a solver, so it says little of the rest.
             if done > 1 and self._share_out(cases[done:], rungs, target, quickest):
                 return

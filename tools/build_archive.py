@@ -1,0 +1,135 @@
+"""Proves every theorem in certificates/ afresh, and writes the index from the checker's reading of the files.
+
+python tools/build_archive.py [PART OF A FILE NAME ...]
+"""
+
+import shlex
+import sys
+import time
+from pathlib import Path
+
+import certbell
+from certbell.cli.main import main as command
+
+ARCHIVE = Path(__file__).resolve().parent.parent / "certificates"
+HORODECKI_SAMPLES = (
+    "0",
+    "0.005",
+    "0.01",
+    "0.02",
+    "0.03",
+    "0.04",
+    "0.05",
+    "0.06",
+    "0.07",
+    "0.08",
+    "0.1",
+    "0.2",
+    "0.6",
+    "1",
+)
+
+SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
+    "collins-gisin": (
+        "The Collins-Gisin state",
+        {
+            "threshold": "threshold collins-gisin I3322",
+            "lowest-order": "threshold collins-gisin I3322 --method fixed-trace",
+            "lowest-order-start": "prove collins-gisin:p=0.17848 I3322 --method fixed-trace",
+            "squares-start": "prove collins-gisin:p=0.063 I3322 --method sos --level 2",
+            "squares-end": "prove collins-gisin:p=0.83782 I3322 --method sos",
+            "local-part": "prove collins-gisin:p=0.001 I3322 --method gram",
+            "branch": "prove collins-gisin:p=0.1 I3322 --method branch",
+            "convex": "prove collins-gisin:p=0.03 I3322",
+            "0.85-I3322": "prove collins-gisin:p=0.85 I3322",
+            "0.85-CHSH": "prove collins-gisin:p=0.85 CHSH",
+        },
+    ),
+    "table-1": (
+        "Isotropic states against CHSH: the paper's Table I",
+        {
+            **{
+                f"semianalytic-d{d:02}": f"threshold isotropic:d={d} CHSH --method semianalytic"
+                for d in (2, 3, 4, 5, 10, 25, 50)
+            },
+            **{f"numerical-d{d:02}": f"threshold isotropic:d={d} CHSH --method fixed-trace" for d in (2, 3, 4, 5)},
+        },
+    ),
+    "without-traces": (
+        "The lowest order without fixed traces",
+        {name: f"bound collins-gisin:p=0.5 {name} --method lagrange --side upper" for name in ("CH", "I3322", "I4422")},
+    ),
+    "horodecki": (
+        "Horodecki's bound entangled state against CH: the paper's Figure 2",
+        {
+            **{f"curve-{p}": f"bound horodecki:p={p} CH --method fixed-trace --side upper" for p in HORODECKI_SAMPLES},
+            "ppt-near-0.02": "prove horodecki:p=200/10001 CH --method local",
+            "ppt-0.6": "prove horodecki:p=3/5 CH --method local",
+        },
+    ),
+    "lower-bounds": (
+        "More settings, outcomes, parties and copies",
+        {
+            "I4422": "bound singlet I4422 --side lower",
+            "I2233": "bound isotropic:d=3,p=1 I2233 --side lower",
+            "I2244": "bound isotropic:d=4,p=1 I2244 --side lower",
+            "CGLMP-5": "bound isotropic:d=5,p=1 CGLMP:d=5 --side lower",
+            "I3322-d32": "bound isotropic:d=32,p=1 I3322 --side lower",
+            "magic-square": "bound isotropic:d=4,p=1 magic-square --side lower",
+            "Mermin-ghz": "bound ghz:n=3 Mermin:n=3 --side lower",
+            "Mermin-w": "bound w:n=3 Mermin:n=3 --side lower",
+            "Svetlichny": "bound ghz:n=3 Svetlichny --side lower",
+            "three-copies": "bound pure:theta=pi/8,copies=3 CHSH --side lower",
+        },
+    ),
+    "beyond": (
+        "What the paper left open",
+        {
+            **{f"isotropic-d{d}": f"threshold isotropic:d={d} CHSH" for d in (3, 4, 5)},
+            "isotropic-d3-longer-words": "threshold isotropic:d=3 CHSH --method gram --level 2",
+            "I2233-local": "prove isotropic:d=3,p=0.6 I2233",
+            "I2233-bounds": "bound isotropic:d=3,p=0.8 I2233",
+            "I2233-projective": "bound singlet I2233 --projective --method fixed-trace",
+            "I3322-all-states": "bound any I3322 --method npa --level 3",
+            "CGLMP-all-states": "bound any CGLMP:d=3 --method npa --level 1+AB",
+            "vertesi-brunner": "bound vertesi-brunner vertesi-brunner --side lower",
+            "error-bar-violation": "prove werner:d=2,p=0.9 CHSH --radius 0.01",
+            "error-bar-no-violation": "prove werner:d=2,p=0.6 CHSH --radius 0.01",
+            "tsirelson-30-digits": "bound singlet CHSH --digits 30",
+        },
+    ),
+}
+PREFACE = """# The archive
+
+Each entry gives a file, the command that wrote it, and what the checker says that it proves.
+`certbell verify certificates` checks them all, and `make archive` writes them and this page again.
+[docs/paper.md](../docs/paper.md) sets them beside the published figures.
+"""
+
+
+def index() -> str:
+    lines = [PREFACE]
+    for folder, (title, entries) in SECTIONS.items():
+        lines.append(f"## {title}\n")
+        for name, words in entries.items():
+            result = certbell.verify(ARCHIVE / folder / f"{name}.json")
+            lines.append(f"[{folder}/{name}.json]({folder}/{name}.json), from `certbell {words}`\n")
+            lines.append(f"```text\n{result}\n```\n")
+    return "\n".join(lines)
+
+
+def main(wanted: list[str]) -> None:
+    for folder, (_, entries) in SECTIONS.items():
+        (ARCHIVE / folder).mkdir(parents=True, exist_ok=True)
+        for name, words in entries.items():
+            if not wanted or any(part in f"{folder}/{name}" for part in wanted):
+                started = time.monotonic()
+                # Status 3 is a family with a gap, which the index states.
+                if command([*shlex.split(words), "-o", str(ARCHIVE / folder / f"{name}.json")]) not in (0, 3):
+                    sys.exit(f"failed: certbell {words}")
+                print(f"({time.monotonic() - started:.1f} s)\n")
+    (ARCHIVE / "README.md").write_text(index(), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -29,8 +29,10 @@ archive: $(VENV)/plot
 	$(BIN)/python tools/build_archive.py
 	$(BIN)/python tools/draw_paper_figures.py
 
-benchmark: $(VENV)/benchmark
-	$(BIN)/python benchmarks/run.py
+# The peers pin their own versions of numpy and CVXPY, so they get an environment of their own.
+benchmark:
+	$(MAKE) VENV=.venv-benchmark .venv-benchmark/benchmark
+	.venv-benchmark/bin/python benchmarks/run.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

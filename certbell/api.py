@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Unpack
 
 from flint import fmpq
 
 from . import encoding
+from .checker import limits
 from .checker.errors import Rejected
 from .checker.matrix import ZERO
 from .checker.state import State
-from .decimals import ceil_significant, fraction, magnitude
+from .decimals import ceil_significant, exact, fraction, magnitude
 from .errors import InputError
 from .files import require_room_for_certificate
 from .inputs import load_family, load_state
@@ -27,6 +27,7 @@ from .options import (
     state_options,
 )
 from .problem import GivenState
+from .report.robustness import radius_sentence
 from .result import Interrupted, Result
 from .search.job import Job
 from .search.settings import OutOfTime
@@ -54,7 +55,7 @@ class _Run:
         if given.inequality.varying_terms() and abs(magnitude(self.job.scale)) > 100:
             raise InputError("the coefficients must be between 1e-100 and 1e100 in size; rescale the inequality")
         self.state_options = state_options(options, len(given.inequality.outcomes))
-        self.notices, self.interrupted = list(given.notices), False
+        self.notices, self.stopped, self.interrupted = list(given.notices), False, False
 
     def accept(self, state: State | None, notices: tuple[str, ...], bounds_above: bool = True) -> None:
         self.notices += notices
@@ -84,17 +85,28 @@ class _Run:
             work()
         except OutOfTime:
             self.notices.append("The time limit was reached; this is what had been proved by then.")
+            self.stopped = True
         except KeyboardInterrupt:
             self.notices.append("Interrupted; this is what had been proved by then.")
-            self.interrupted = True
+            self.stopped = self.interrupted = True
         finally:
             self.job.settings.workers.close()
+
+    def _checked(self, certificate: bytes) -> Result:
+        """The checker's limits guard against strangers' files; one's own work is not thrown away for passing them."""
+        try:
+            return Result(certificate)
+        except Rejected as error:
+            with limits.changed({name: 1000 * ceiling for name, ceiling in limits.DEFAULTS.items()}):
+                result = Result(certificate)
+            self.notices.append(f"To verify this certificate, raise a limit. It is {error.reason}.")
+            return result
 
     def finish(self, theorems: list[encoding.Json], remarks: Callable[[Result], list[str]] | None = None) -> Result:
         settings = self.job.settings
         settings.progress("checking the certificate")
         meta = {"method": settings.method, "seed": settings.seed}
-        result = Result(encoding.certificate(theorems, meta))
+        result = self._checked(encoding.certificate(theorems, meta))
         result.notices = (*self.notices, *(remarks(result) if remarks else ()))
         if self.output:
             result.save(self.output)
@@ -108,7 +120,7 @@ def _advice(run: _Run) -> str:
     if settings.seconds_left <= 0:
         ideas.insert(0, "a longer --time-limit")
     if run.radius:
-        ideas.insert(0, "a smaller --radius")
+        ideas.insert(0, "a smaller --radius, since states on both sides of the boundary may lie within it")
     if settings.method != "auto":
         ideas.append("--method auto")
     elif not run.job.projective and max(map(max, run.job.inequality.outcomes)) > 2:
@@ -131,13 +143,19 @@ def prove(state: object, inequality: object, *, output: Output = None, **options
     run.search(search.prove)
     theorem, distance = search.verdict_theorem(), search.given.distance
     if theorem is None and distance and not run.radius:
-        with suppress(OutOfTime):
-            theorem = search.stored_state_theorem()
-        if theorem:
+        bare = search.without_radius()
+        if not run.stopped:
+            run.search(lambda: bare.prove_again(distance))
+        if theorem := bare.verdict_theorem():
             run.notices.append(_about_stored_state(distance))
-    return run.finish(
-        [theorem or search.bound_theorem("both")], lambda result: [_advice(run)] * (result.verdict == "undecided")
-    )
+
+    def remarks(result: Result) -> list[str]:
+        if result.verdict == "undecided":
+            return [_advice(run)]
+        largest = result.largest_radius if run.radius else None
+        return [] if largest is None else [radius_sentence(exact(largest))]
+
+    return run.finish([theorem or search.bound_theorem("both")], remarks)
 
 
 def _about_stored_state(distance: fmpq) -> str:

@@ -20,6 +20,7 @@ from .cases import Case, CaseTree
 from .job import Job
 from .lower import QUICK, THOROUGH, LowerSearch
 from .seesaw import Batch
+from .settings import CHEAP, DEAR, WHOLE
 from .step import Step
 from .symmetry import party_symmetries
 from .upper import UpperSearch, case_tree
@@ -27,8 +28,6 @@ from .witness import Strategy
 
 MOST_NEWTON_STEPS = 40
 LEFT, RIGHT = -1, 1
-WHOLE, CHEAP, DEAR = range(3)
-"""How many of an upper search's stages to run."""
 
 
 @dataclass(frozen=True)

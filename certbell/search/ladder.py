@@ -28,13 +28,17 @@ MOST_VARIABLES, MOST_ROWS = 4000, 360
 STRETCH = 3
 
 
+def is_bloch_problem(goal: Goal) -> bool:
+    """Two qubits and projectors, so that once the ranks are split each measurement is a unit vector."""
+    return goal.fixed_state().dims == (2, 2) and lagrange.all_projective(goal)
+
+
 def rungs_for(goal: Goal, settings: Settings) -> Sequence[str]:
     if settings.method != "auto":
         return LADDERS[settings.method]
-    dims = goal.fixed_state().dims
-    if dims == (2, 2):
+    if is_bloch_problem(goal):
         return "lagrange", "effects", "branch", "squares and effects"
-    return ("lagrange", "effects", "gram") if len(dims) == 2 else ("lagrange", "squares")
+    return ("lagrange", "effects", "gram") if len(goal.fixed_state().dims) == 2 else ("lagrange", "squares")
 
 
 def _level(settings: Settings, method: str, default: int) -> int:
@@ -60,7 +64,7 @@ def _terms(model: Model, rung: str, settings: Settings) -> Terms | None:
         cones += gram.effect_cones(model)
     if rung != "squares":
         cones += local_part.ppt_cones(model)
-        if rung != "effects" or model.dims != (2, 2):
+        if rung != "effects" or not is_bloch_problem(model.goal):
             cones += local_part.extension_cones(model)
     return Terms(cones, constraints)
 

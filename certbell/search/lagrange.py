@@ -26,14 +26,13 @@ def rows(goal: Goal) -> int:
     return sum(dim**2 * (sum(counts) - len(counts)) for dim, counts in pairs)
 
 
+def all_projective(goal: Goal) -> bool:
+    return goal.projective or all(count == 2 for counts in goal.inequality.outcomes for count in counts)
+
+
 def applies(model: Model) -> bool:
-    every_projective = all(
-        model.goal.is_projective(party, setting)
-        for party, counts in enumerate(model.outcomes)
-        for setting in range(len(counts))
-    )
     quadratic = all(sum(map(bool, event)) <= 2 for event in model.goal.inequality.terms)
-    return every_projective and quadratic and rows(model.goal) <= LARGEST
+    return all_projective(model.goal) and quadratic and rows(model.goal) <= LARGEST
 
 
 @dataclass(frozen=True)

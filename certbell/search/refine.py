@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from ..checker.inequality import Inequality, axis
 from ..checker.matrix import Matrix
+from ..checker.rules.horodecki import correlations
 from ..checker.state import State
 from .job import Job
 from .seesaw import Batch, first_indices
@@ -120,6 +121,28 @@ class _Refinement:
         return Strategy(measurements, pure_state(_exact(self.ket.T, bits), self.dims) if self.varies else None)
 
 
+def _bits(digits: int) -> int:
+    return int(10**digits).bit_length() + 8
+
+
+def chsh_violation(job: Job, state: State, start: Batch) -> Strategy | None:
+    """Horodecki's optimal measurements for two qubits, in as many digits as it takes to see a violation."""
+    for digits in (30, 120, 480, 1500):
+        with mpmath.workdps(digits + 10):
+            table = mpmath.matrix([list(map(_number, row)) for row in correlations(state).tolist()])
+            _, values, directions = mpmath.svd_r(table)
+            refinement = _Refinement(job.inequality, state, start)
+            for slot, sign in ((1, 1), (2, -1)):
+                bloch = values[0] * directions[0, :] + sign * values[1] * directions[1, :]
+                x, y, z = bloch / (mpmath.norm(bloch) or 1)
+                refinement.operators[1][slot] = mpmath.matrix([[1 + z, x - 1j * y], [x + 1j * y, 1 - z]]) / 2
+            refinement.sweep()
+            strategy = refinement.strategy(False, _bits(digits))
+        if strategy.value(job.inequality, state) > job.local_bound:
+            return strategy
+    return None
+
+
 def refined(job: Job, state: State | None, start: Batch) -> Strategy:
     """Sweep until the value stops moving in the digits asked for, or time or patience runs out."""
     settings = job.settings
@@ -132,4 +155,4 @@ def refined(job: Job, state: State | None, start: Batch) -> Strategy:
             if abs(value - before) < mpmath.mpf(10) ** -digits or settings.seconds_left <= 0:
                 break
             settings.progress(f"refining the witness: sweep {sweep + 1}")
-        return refinement.strategy(job.projective, (10**digits).bit_length() + 8)
+        return refinement.strategy(job.projective, _bits(digits))

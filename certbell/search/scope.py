@@ -26,7 +26,7 @@ def _obstacle(goal: Goal, settings: Settings) -> str | None:
         return "is for states whose marginals are exactly maximally mixed"
     if method in ("gram", "lagrange", "fixed-trace") and len(state.dims) != 2:
         return "is for two parties; try sos or npa"
-    if method in ("lagrange", "fixed-trace", "sos", "branch") and not goal.projective and max(map(max, outcomes)) > 2:
+    if method in ("lagrange", "fixed-trace", "sos", "branch") and not lagrange.all_projective(goal):
         return "covers more than two outcomes only with --projective; for POVMs try gram, local or npa"
     if method in ("lagrange", "fixed-trace", "sos", "gram", "branch") and lagrange.rows(goal) > lagrange.LARGEST:
         return f"would need {lagrange.rows(goal)} coordinates here, and handles {lagrange.LARGEST}"

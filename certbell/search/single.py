@@ -1,6 +1,5 @@
 """The strategies behind `prove` and `bound`. Stopped at any point, they still have a theorem to give."""
 
-from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from ..encoding import Json
 from ..problem import GivenState
 from .job import Job
 from .lower import QUICK, THOROUGH, LowerSearch
+from .settings import CHEAP, DEAR
 from .witness import Strategy, deterministic, product_state
 
 if TYPE_CHECKING:
@@ -55,15 +55,38 @@ class Single:
             self.lower.polish()
         return self.lower.violates()
 
-    def prove(self) -> None:
+    def _violation_survives(self) -> bool:
+        return self._violation_found() and self.lower.value > float(self.job.local_bound + self.margin)
+
+    def _settled_by_horodecki(self) -> bool:
+        """His value is exact, so for two qubits and CHSH no other search can add anything."""
+        from .chsh import is_chsh
+
+        state, method = self.given.state, self.job.settings.method
+        if not (state and state.dims == (2, 2) and method in ("auto", "horodecki") and is_chsh(self.upper.goal)):
+            return False
+        if not self._closed() and self.lower.best:
+            from .refine import chsh_violation
+
+            self._refined = chsh_violation(self.job, state, self.lower.best)
+        return True
+
+    def prove(self, effort: int = DEAR) -> None:
         beta = self.job.local_bound
         self.lower.explore(QUICK)
-        if self._violation_found() and self.lower.value > float(beta + self.margin):
+        if self._violation_survives():
             return
         self.upper.whole(beta)
+        if self._settled_by_horodecki() or self._closed():
+            return
+        # For all but the smallest problems, more starts cost far less than the rank cases that they may spare.
+        if max(self.dims) > 2 or sum(map(sum, self.job.inequality.outcomes)) > 12:
+            self.lower.explore(THOROUGH)
+            if self._violation_survives():
+                return
         self.upper.cheap(beta)
         self._through_family(beta)
-        if self._closed():
+        if self._closed() or effort < DEAR:
             return
         self._look_harder(beta)
         self.lower.polish(release=False)
@@ -122,18 +145,17 @@ class Single:
         """Only the side that decides, or None if neither does."""
         if self._closed():
             return self.job.theorem(self.states, None, [self.upper.step()])
-        return self._violation(self.states)
-
-    def _violation(self, states: States) -> Json | None:
-        if self.lower.violates() and self.job.least_value(strategy := self._strategy(), states) > self.job.local_bound:
-            return self.job.theorem(states, strategy, None)
+        if self.lower.violates() or self._refined:
+            theorem = self.job.theorem(self.states, self._strategy(), None)
+            return theorem if fmpq(theorem["claim"]["lower"]) > self.job.local_bound else None
         return None
 
-    def stored_state_theorem(self) -> Json | None:
-        """A verdict without the radius, from what is quick to find."""
+    def without_radius(self) -> "Single":
+        """The same problem for the stored state alone, with the measurements found so far."""
         bare = Single(self.job, self.given, ZERO, self.dims)
-        if theorem := self._violation(replace(self.states, radius=ZERO)):
-            return theorem
-        bare.upper.whole(self.job.local_bound)
-        bare.upper.cheap(self.job.local_bound)
-        return bare.verdict_theorem()
+        bare.lower = self.lower
+        return bare
+
+    def prove_again(self, dropped_radius: fmpq) -> None:
+        """If the radius was mere rounding, the dear rungs would fail again as they just did."""
+        self.prove(CHEAP if dropped_radius < CLOSE_ENOUGH else DEAR)

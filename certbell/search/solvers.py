@@ -1,7 +1,5 @@
 """Hands a reduced program to Clarabel, to QICS, or through CVXPY to a solver that the user names."""
 
-import contextlib
-import io
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -160,8 +158,7 @@ def _qics_as_given(program: Program, variables: int, settings: Settings, toleran
         cones=cones,
     )
     limits = {"max_time": min(settings.seconds_left, 1e9), "max_iter": 50, "tol_gap": tolerance, "tol_feas": tolerance}
-    with contextlib.redirect_stdout(io.StringIO()):
-        result = qics.Solver(model, verbose=0, **limits).solve()
+    result = qics.Solver(model, verbose=0, **limits).solve()
     *flat_duals, weights = np.split(result["z_opt"].vec.ravel(), np.cumsum([part.count for part in parts[:-1]]))
     duals = [
         (dual.view(complex) if _is_complex(matrix) else dual).reshape(matrix.size, matrix.size)

@@ -142,7 +142,7 @@ class UpperSearch:
                 return
 
     def _dear_whole_attempts(self) -> Iterator[Step | None]:
-        if not self.goal.radius and self.goal.fixed_state().dims != (2, 2):
+        if not self.goal.radius and not ladder.is_bloch_problem(self.goal):
             yield local.by_extension(self.goal, self.settings)
         yield from self._npa_attempts(NPA_LEVELS[:3])
 

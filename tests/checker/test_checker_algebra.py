@@ -17,6 +17,7 @@ from certbell.checker.inequality import Inequality
 from certbell.checker.reader import Node
 from certbell.checker.rules.npa import moment
 from certbell.checker.rules.relabel import Renaming, same_state
+from certbell.checker.rules.semianalytic import realigned
 from certbell.checker.rules.split import with_ranks
 from certbell.checker.state import State
 from certbell.checker.theorem import check
@@ -150,6 +151,12 @@ def test_renaming_keeps_the_value(seed):
     assert not same_state(state, parties, State(new_dims, sparse=ref.entries(turned.T)))
     assert not same_state(state, parties, State(dims, sparse=ref.entries(turned)))
     assert [same_state(a, parties, b) for a, b in ((None, None), (state, None), (None, state))] == [True, False, False]
+
+
+def test_realignment():
+    density = ref.random_density(random.Random(6), 6)
+    expected = (density - ref.eye(6) * fmpq(1, 6)).reshape(2, 3, 2, 3).transpose(0, 2, 1, 3).reshape(4, 9)
+    assert realigned(State((2, 3), sparse=ref.entries(density))) == ref.entries(expected)
 
 
 def test_partial_trace_and_transpose():

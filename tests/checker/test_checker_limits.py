@@ -87,8 +87,8 @@ def test_ten_times_the_cases_take_ten_times_the_work(monkeypatch):
 
 @pytest.mark.slow
 def test_isotropic_state_of_dimension_50_is_within_the_limits():
-    state = notation.noisy_ket([int(i % 51 == 0) for i in range(2500)], "1/2")
-    tree = step("semianalytic", bound="2", singular_value="1/100")
+    state = notation.noisy_ket([int(i % 51 == 0) for i in range(2500)], "1/10")
+    tree = step("semianalytic", bound="2", singular_value="1/500")
     assert upper_bound(notation.one_state((50, 50), state), build.CHSH, tree) == 2
 
 

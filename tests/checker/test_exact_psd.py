@@ -73,6 +73,12 @@ def test_a_definite_matrix_needs_no_elimination(floor, monkeypatch):
     assert psd.is_psd(ref.entries(ref.random_density(random.Random(1), 12) + ref.eye(12) * floor))
 
 
+def test_the_guess_never_divides_by_a_zero_pivot():
+    hints = [psd.guess_factor([[corner, 1], [1, 100]]) for corner in range(100)]
+    assert {hint is None for hint in hints} == {True, False}
+    assert all(hint[0][0] > 0 for hint in hints if hint)
+
+
 def test_dominance_is_exact():
     none = [[0, 0], [0, 0]]
     assert psd.leaves_dominant_remainder([[3, -3], [-3, 3]], none)

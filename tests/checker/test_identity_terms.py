@@ -148,7 +148,15 @@ def test_constraint_off_and_on_projectors(point):
     assert term == point.values[1] * point.values[40] * point.evaluate(defect).real
 
 
-def test_a_constraint_has_its_monomial_in_order():
+def test_a_monomial_may_be_written_in_any_order(point):
+    def constraint(monomial):
+        node = Node({"monomial": monomial, **notation.on_effect((0, 0, 0), ref.eye(3))})
+        return TERMS["constraint"](node, point.coordinates)
+
+    assert constraint([40, 1]) == constraint([1, 40])
+
+
+def test_a_constraint_with_the_longest_monomial():
     coordinates = Coordinates(Goal(Inequality(((2, 2),), {}), State((1,), fmpq(1)), fmpq(0), False))
     term = Node({"monomial": [1] + [0] * 31, **notation.on_effect((0, 0, 0), [[3]])})
     assert TERMS["constraint"](term, coordinates) == {(0,) * 33 + (1,): (3, 0), (0,) * 32 + (1,): (-3, 0)}
@@ -162,7 +170,7 @@ def test_squares(point):
 
 @pytest.mark.parametrize("transpose", [False, True])
 def test_gram(point, transpose):
-    words = [[(), ((1, 2),), ((0, 0),)], [((0, 0),), ((0, 0), (1, 1))]]
+    words = [[(), ((1, 2),), ((0, 0),)], [(), ((0, 0), (1, 1))]]
     g, h = (np.block([[point.word(p, u[::-1] + v) for v in own] for u in own]) for p, own in enumerate(words))
     whole, blocks, expected = np.kron(g, h.T if transpose else h), [], 0
     for indices in (point.rng.sample(range(36), 12), [35, 7, 7, 16]):

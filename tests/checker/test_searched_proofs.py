@@ -14,7 +14,7 @@ import certbell
 from certbell.checker.theorem import check
 
 ISOTROPIC = "isotropic:d=3,p=9/10"
-QUBIT_METHODS = ("lagrange", "fixed-trace", "sos", "gram", "npa", "horodecki")
+QUBIT_METHODS = ("lagrange", "fixed-trace", "npa", "horodecki")
 
 
 def entangled(seed):
@@ -44,7 +44,7 @@ def attained(seed, inequality):
     [
         (None, "CHSH", "semianalytic"),
         *((1, "CHSH", method) for method in QUBIT_METHODS),
-        pytest.param(1, "CHSH", "branch", marks=pytest.mark.slow),
+        *(pytest.param(1, "CHSH", method, marks=pytest.mark.slow) for method in ("sos", "gram", "branch")),
         *(
             pytest.param(seed, inequality, method, marks=pytest.mark.slow)
             for seed, inequality in ((2, "CH"), (3, "tilted-CHSH:alpha=1/2"), (4, "I3322"))

@@ -12,10 +12,11 @@ from .checker import limits
 from .checker.errors import Rejected
 from .checker.matrix import ZERO
 from .checker.state import State
-from .decimals import ceil_significant, exact, fraction, magnitude
+from .decimals import exact, fraction, magnitude
 from .errors import InputError
 from .files import require_room_for_certificate
 from .inputs import load_family, load_state
+from .notices import about_stored_state, advice, shortfall_in_digits
 from .options import (
     Number,
     Options,
@@ -115,21 +116,6 @@ class _Run:
         return result
 
 
-def _advice(run: _Run) -> str:
-    settings, ideas = run.job.settings, ["another --seed, in case a violation was missed"]
-    if settings.seconds_left <= 0:
-        ideas.insert(0, "a longer --time-limit")
-    if run.radius:
-        ideas.insert(0, "a smaller --radius, since states on both sides of the boundary may lie within it")
-    if settings.method != "auto":
-        ideas.append("--method auto")
-    elif not run.job.projective and max(map(max, run.job.inequality.outcomes)) > 2:
-        ideas.append("--projective, for a theorem about projective measurements")
-    else:
-        ideas.append("a higher order, such as --method gram --level 2 or --method sos --level 2")
-    return f"To decide it, try {'; or '.join(ideas)}."
-
-
 def prove(state: object, inequality: object, *, output: Output = None, **options: Unpack[Options]) -> Result:
     """Prove that the state violates the inequality, or that no measurements make it do so.
 
@@ -147,22 +133,15 @@ def prove(state: object, inequality: object, *, output: Output = None, **options
         if not run.stopped:
             run.search(lambda: bare.prove_again(distance))
         if theorem := bare.verdict_theorem():
-            run.notices.append(_about_stored_state(distance))
+            run.notices.append(about_stored_state(distance))
 
     def remarks(result: Result) -> list[str]:
         if result.verdict == "undecided":
-            return [_advice(run)]
+            return [advice(run.job, run.radius)]
         largest = result.largest_radius if run.radius else None
         return [] if largest is None else [radius_sentence(exact(largest))]
 
     return run.finish([theorem or search.bound_theorem("both")], remarks)
-
-
-def _about_stored_state(distance: fmpq) -> str:
-    return (
-        "The proof cannot carry a radius, so the theorem is about the exact state stored in the certificate. "
-        f"That lies within {float(ceil_significant(distance, 2)):.2g} of the input in trace norm."
-    )
 
 
 def bound(
@@ -185,20 +164,11 @@ def bound(
     run = _Run(inequality, output, options, digits)
     search = run.single(state, bounds_above=side != "lower")
     run.search(lambda: search.bound(side))
-    return run.finish(
-        [search.bound_theorem(side)], (lambda result: _digits_reached(result, digits)) if digits else None
-    )
 
+    def remarks(result: Result) -> list[str]:
+        return shortfall_in_digits(result._theorems[0], digits, search.settled_places) if digits else []
 
-def _digits_reached(result: Result, digits: int) -> list[str]:
-    if result.lower is None or result.upper is None:
-        exact_rules = {"horodecki", "semianalytic", "local", "no-signalling", "split", "relabel"}
-        if digits <= 7 or set(result._theorems[0].rules_used) <= exact_rules:
-            return []
-        return [f"The upper bound comes from a floating-point solver: it is tight to about 8 digits, not {digits}."]
-    gap = result.upper - result.lower
-    reached = digits if gap == 0 else max(0, -magnitude(fmpq(gap.numerator, gap.denominator)) - 1)
-    return [] if reached >= digits else [f"The bounds agree to {reached} of the {digits} decimal places asked for."]
+    return run.finish([search.bound_theorem(side)], remarks)
 
 
 def threshold(
@@ -230,6 +200,6 @@ def threshold(
     run.search(search.run)
 
     def remarks(result: Result) -> list[str]:
-        return [_advice(run)] * any(high - low > fraction(width) for low, high in result.gaps)
+        return [advice(run.job, run.radius)] * any(high - low > fraction(width) for low, high in result.gaps)
 
     return run.finish(search.theorems(), remarks)

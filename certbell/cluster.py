@@ -28,7 +28,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("a scheduler needs Dask: pip install 'certbell[dask]'") from None
+            raise InputError("a scheduler needs the extra certbell[dask]: pip install 'dask[distributed]'") from None
         # The finaliser of a client that never connected waits, then prints a traceback. `disconnect` does its job.
         quiet_client = type("Client", (Client,), {"__del__": lambda _: None})
         try:

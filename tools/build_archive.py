@@ -86,7 +86,6 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
         "What the paper left open",
         {
             **{f"isotropic-d{d}": f"threshold isotropic:d={d} CHSH" for d in (3, 4, 5)},
-            "isotropic-d3-longer-words": "threshold isotropic:d=3 CHSH --method gram --level 2",
             "I2233-local": "prove isotropic:d=3,p=0.6 I2233",
             "I2233-bounds": "bound isotropic:d=3,p=0.8 I2233",
             "I2233-projective": "bound singlet I2233 --projective --method fixed-trace",

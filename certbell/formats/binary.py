@@ -98,7 +98,7 @@ def read_mat_hdf5(path: Path) -> Variables:
     try:
         import h5py
     except ImportError:
-        raise InputError("a version 7.3 .mat file needs h5py: pip install 'certbell[hdf5]', or save with -v7") from None
+        raise InputError("a version 7.3 .mat file needs certbell[hdf5]: pip install h5py, or save with -v7") from None
 
     def read(name: str, shape: tuple[int, ...]) -> Table:
         _require_room(shape)

@@ -21,7 +21,7 @@ def require_matplotlib() -> None:
     try:
         import matplotlib.figure  # noqa: F401
     except ImportError:
-        raise InputError("plots need matplotlib: pip install 'certbell[plot]'") from None
+        raise InputError("plots need the extra certbell[plot]: pip install matplotlib") from None
 
 
 def plot(theorems: Sequence[Theorem], path: Path | None) -> "Figure":

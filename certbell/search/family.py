@@ -132,15 +132,12 @@ class Threshold:
             if effort >= CHEAP:
                 search.cheap(beta)
             if effort >= DEAR:
-                search.dear(beta, settle_for_less=False, adjust=self._unless_branch)
+                # Branching stalls next to a threshold, so there it runs only when asked for.
+                search.dear(beta, without="branch" if self.settings.method == "auto" else "")
             step = search.step()
         if step.bound <= beta:
             self.proved[p] = step
         return p in self.proved
-
-    def _unless_branch(self, rung: str) -> str | None:
-        """Branching stalls next to a threshold, so it runs only when asked for."""
-        return None if rung == "branch" and self.settings.method == "auto" else rung
 
     def _tree(self, p: fmpq) -> CaseTree | None:
         orders = party_symmetries([self.family.start, self.family.end])

@@ -23,7 +23,7 @@ def words_up_to(counts: Sequence[int], length: int) -> list[Word]:
     return words
 
 
-def _cones(model: Model, alice: Sequence[Word], bob: Sequence[Word]) -> list[Cone]:
+def cones(model: Model, alice: Sequence[Word], bob: Sequence[Word]) -> list[Cone]:
     first = matrix_forms(gram_matrix(model.coordinates, 0, alice))
     second = matrix_forms(gram_matrix(model.coordinates, 1, bob))
     listed = [[[list(letter) for letter in word] for word in words] for words in (alice, bob)]
@@ -39,13 +39,9 @@ def _cones(model: Model, alice: Sequence[Word], bob: Sequence[Word]) -> list[Con
     return [cone(False), cone(True)]
 
 
-def full_size(model: Model, length: int) -> int:
-    alice, bob = (len(words_up_to(counts, length)) * d for counts, d in zip(model.outcomes, model.dims, strict=True))
-    return alice * bob
-
-
-def full_cones(model: Model, length: int) -> list[Cone]:
-    return _cones(model, *(words_up_to(counts, length) for counts in model.outcomes))
+def ordered_pairs(counts: Sequence[int]) -> list[Word]:
+    """Words up to length two, with P Q but not Q P. They give nearly all that length two does, for far less."""
+    return [word for word in words_up_to(counts, 2) if word <= word[::-1]]
 
 
 def effect_cones(model: Model) -> list[Cone]:
@@ -60,4 +56,4 @@ def effect_cones(model: Model) -> list[Cone]:
         or [()]
         for party, counts in enumerate(model.outcomes)
     ]
-    return [cone for alice, bob in product(*letters) for cone in _cones(model, [alice], [bob])]
+    return [cone for alice, bob in product(*letters) for cone in cones(model, [alice], [bob])]

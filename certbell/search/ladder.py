@@ -19,12 +19,14 @@ LADDERS = {
     "lagrange": ("lagrange",),
     "fixed-trace": ("lagrange",),
     "sos": ("lagrange", "squares"),
-    "gram": ("lagrange", "effects", "gram"),
+    "gram": ("lagrange", "effects", "gram", "longer gram"),
     "branch": ("lagrange", "branch"),
 }
-BOXES = {"branch": 3000, "brief branch": 200}
-MOST_VARIABLES, MOST_ROWS = 4000, 360
-"""Of an SDP and of one of its matrices, when certbell chooses. A method asked for by name may go further."""
+BRIEF = "brief "
+"""Before a rung's name when the aim is a closer value, which unlike a verdict has no natural end."""
+MOST_BOXES, BRIEF_BOXES = 3000, 200
+MOST_VARIABLES, MOST_ROWS, MOST_WORK, BRIEF_WORK = 4000, 400, 6 * 10**10, 5 * 10**9
+"""A few minutes for one SDP, when certbell chooses. A method asked for by name may go STRETCH times further."""
 STRETCH = 3
 
 
@@ -34,11 +36,13 @@ def is_bloch_problem(goal: Goal) -> bool:
 
 
 def rungs_for(goal: Goal, settings: Settings) -> Sequence[str]:
+    if settings.method == "gram" and settings.level:
+        return "lagrange", "effects", "gram"
     if settings.method != "auto":
         return LADDERS[settings.method]
     if is_bloch_problem(goal):
         return "lagrange", "effects", "branch", "squares and effects"
-    return ("lagrange", "effects", "gram") if len(goal.fixed_state().dims) == 2 else ("lagrange", "squares")
+    return LADDERS["gram"] if len(goal.fixed_state().dims) == 2 else ("lagrange", "squares")
 
 
 def _level(settings: Settings, method: str, default: int) -> int:
@@ -55,11 +59,12 @@ def _terms(model: Model, rung: str, settings: Settings) -> Terms | None:
     if rung.startswith("squares") or model.defects:
         basis = squares.basis(model, degree)
         cones, constraints = [squares.cone(basis)], squares.constraints(model, basis)
-    if rung == "gram":
+    if rung.endswith("gram"):
         length = _level(settings, "gram", 1)
-        if gram.full_size(model, length) > most_rows:
+        alice, bob = (gram.words_up_to(c, length) if rung == "gram" else gram.ordered_pairs(c) for c in model.outcomes)
+        if len(alice) * len(bob) * prod(model.dims) > most_rows:
             return None
-        cones += gram.full_cones(model, length)
+        cones += gram.cones(model, alice, bob)
     elif rung.endswith("effects"):
         cones += gram.effect_cones(model)
     if rung != "squares":
@@ -70,19 +75,21 @@ def _terms(model: Model, rung: str, settings: Settings) -> Terms | None:
 
 
 def _relaxation(model: Model, rung: str, question: Question, settings: Settings) -> Relaxation | None:
-    if (terms := _terms(model, rung, settings)) is None:
+    if (terms := _terms(model, rung.removeprefix(BRIEF), settings)) is None:
         return None
     relaxation = Relaxation(model, terms, question)
-    return (
-        relaxation if relaxation.variables <= MOST_VARIABLES * (1 if settings.method == "auto" else STRETCH) else None
-    )
+    if settings.method == "auto":
+        most_work = BRIEF_WORK if rung.startswith(BRIEF) else MOST_WORK
+        return relaxation if relaxation.variables <= MOST_VARIABLES and relaxation.work <= most_work else None
+    return relaxation if relaxation.variables <= MOST_VARIABLES * STRETCH else None
 
 
 def attempt(model: Model, rung: str, target: fmpq, settings: Settings) -> Step | None:
     if rung == "lagrange":
         return lagrange.prove(model, target, settings) if lagrange.applies(model) else None
-    if rung in BOXES:
-        return branch.prove(model, target, settings, BOXES[rung]) if branch.applies(model) else None
+    if rung.endswith("branch"):
+        boxes = BRIEF_BOXES if rung.startswith(BRIEF) else MOST_BOXES
+        return branch.prove(model, target, settings, boxes) if branch.applies(model) else None
     relaxation = _relaxation(model, rung, model.least_bound(), settings)
     solution = relaxation and relaxation.solve(settings)
     return relaxation.step(solution, target) if relaxation and solution else None

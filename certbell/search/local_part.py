@@ -45,10 +45,10 @@ def lifted(matrix: Forms, goal: Goal, party: int) -> Forms:
     return total.scaled(1 / (n - 1)).collected()
 
 
-def hermitian_unknown(size: int) -> Forms:
-    """A Hermitian matrix whose coordinates have the codes -1, -2, ..."""
+def hermitian_unknown(size: int, number: int = 0) -> Forms:
+    """A Hermitian matrix of new variables. Their codes are negative, and differ for each `number`."""
     i, j = np.divmod(np.arange(size**2), size)
-    return Forms(size**2, i * size + j, -1 - i * size - j, np.where(i <= j, 1, 1j)).hermitian_part()
+    return Forms(size**2, i * size + j, -1 - (number * size + i) * size - j, np.where(i <= j, 1, 1j)).hermitian_part()
 
 
 def _term(model: encoding.Json, operator: Array, views: list[Array], bits: int) -> list[encoding.Json]:
@@ -80,13 +80,17 @@ def ppt_cones(model: Model) -> list[Cone]:
 
 
 def extension_cones(model: Model) -> list[Cone]:
-    def cone(party: int) -> Cone:
-        matrix, copies = lifted(_headroom(model), model.goal, party), len(extension_shape(model.goal, party)) - 1
+    """The headroom is at least some Q whose lift is PSD. Lifting the headroom itself would be the same, but denser."""
+    headroom = _headroom(model)
+
+    def cones(party: int) -> list[Cone]:
+        unknown = hermitian_unknown(headroom.size, 1 + party)
+        matrix, copies = lifted(unknown, model.goal, party), len(extension_shape(model.goal, party)) - 1
 
         def write(duals: Duals, bits: int) -> list[encoding.Json]:
             operator = assembled(duals, matrix.size) / model.scale
             return _term({"kind": "extension", "party": party, "copies": copies}, operator, [operator], bits)
 
-        return Cone(matrix, write)
+        return [Cone(matrix, write), Cone(headroom + unknown.scaled(-1), lambda *_: [])]
 
-    return [cone(party) for party in extendible_parties(model.goal)]
+    return [cone for party in extendible_parties(model.goal) for cone in cones(party)]

@@ -143,8 +143,8 @@ def chsh_violation(job: Job, state: State, start: Batch) -> Strategy | None:
     return None
 
 
-def refined(job: Job, state: State | None, start: Batch) -> Strategy:
-    """Sweep until the value stops moving in the digits asked for, or time or patience runs out."""
+def refined(job: Job, state: State | None, start: Batch) -> tuple[Strategy, int]:
+    """Sweep until the value stops moving, or time or patience runs out. Also gives the places that have settled."""
     settings = job.settings
     digits = (settings.digits or 0) + 6
     with mpmath.workdps(digits + 10):
@@ -155,4 +155,5 @@ def refined(job: Job, state: State | None, start: Batch) -> Strategy:
             if abs(value - before) < mpmath.mpf(10) ** -digits or settings.seconds_left <= 0:
                 break
             settings.progress(f"refining the witness: sweep {sweep + 1}")
-        return refinement.strategy(job.projective, _bits(digits))
+        settled = int(-mpmath.log10(abs(value - before) + mpmath.mpf(10) ** -digits)) - 3
+        return refinement.strategy(job.projective, _bits(digits)), settled

@@ -71,6 +71,12 @@ class Relaxation:
     def variables(self) -> int:
         return len(self.reduction.codes)
 
+    @property
+    def work(self) -> int:
+        """A solver's iteration pairs every two entries of each matrix."""
+        matrices = self.reduction.program.matrices
+        return sum(len(matrix.rows) ** 2 * (4 if matrix.values.imag.any() else 1) for matrix in matrices)
+
     def solve(self, settings: Settings, tolerance: float = TOLERANCE) -> Solution | None:
         return solve(self.reduction.program, self.variables, settings, tolerance)
 

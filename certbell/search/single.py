@@ -18,8 +18,9 @@ from .witness import Strategy, deterministic, product_state
 if TYPE_CHECKING:
     from .upper import UpperSearch
 
-CLOSE_ENOUGH = fmpq(2, 10**8)
+CLOSE_ENOUGH = fmpq(2, 10**7)
 """A gap, relative to the largest coefficient, that floating-point solvers cannot narrow."""
+FLOAT_PLACES = 10
 MOST_CASES_EXPLORED = 24
 
 
@@ -32,6 +33,7 @@ class Single:
         self.lower = LowerSearch(job.inequality, given.state or dims, job.projective, job.settings)
         self._upper: UpperSearch | None = None
         self._refined: Strategy | None = None
+        self.settled_places = FLOAT_PLACES
         self.margin = radius * job.inequality.sensitivity
 
     @property
@@ -91,7 +93,7 @@ class Single:
         self._look_harder(beta)
         self.lower.polish(release=False)
         if not self._violation_found():
-            self.upper.dear(beta, settle_for_less=False)
+            self.upper.dear(beta)
 
     def _through_family(self, target: fmpq) -> None:
         if self.given.member_of and self.job.settings.method == "auto" and not self.states.radius:
@@ -117,16 +119,12 @@ class Single:
                 self.lower.polish()
                 if not self.lower.violates():
                     self._through_family(self._target())
-                self.upper.dear(self._target(), True, self._for_a_bound)
+                self.upper.dear(self._target(), settle_for_less=True, briefly=self.lower.violates())
         if side != "upper" and settings.digits and self.lower.best and self.lower.violates():
             from . import refine
 
             if prod(self.dims) <= refine.LARGEST:
-                self._refined = refine.refined(self.job, self.given.state, self.lower.best)
-
-    def _for_a_bound(self, rung: str) -> str:
-        """Branching cannot close a gap completely, so it gets few boxes when the aim is a value."""
-        return "brief branch" if rung == "branch" and self.lower.violates() else rung
+                self._refined, self.settled_places = refine.refined(self.job, self.given.state, self.lower.best)
 
     def _strategy(self) -> Strategy:
         found = [self._refined] if self._refined else []

@@ -1,7 +1,7 @@
 """The search for an upper bound. It holds a valid proof at every moment, and only ever improves it."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import prod
@@ -98,6 +98,8 @@ class UpperSearch:
         """Split into rank cases, and give each open one the lowest rung."""
         if self.bound <= target or self.goal.state is None:
             return
+        if self.settings.method == "auto" and not ladder.is_bloch_problem(self.goal):
+            self._try(self._npa_attempts(NPA_LEVELS[:1]), target)  # something to show if the cases outlast the time
         self._tree = case_tree(self.goal, party_symmetries([self.goal.state]), self.settings)
         if self._tree:
             self._climb_all(self._tree.above(target), self._rungs[:1], target)
@@ -117,8 +119,8 @@ class UpperSearch:
             parts.append({"weight": str(weight), "state": encoding.state(state), "proof": search.step().proof})
         return checked({"rule": "convex", "parts": parts}, self.goal)
 
-    def dear(self, target: fmpq, settle_for_less: bool, adjust: Callable[[str], str | None] = str) -> None:
-        """The higher rungs, each as `adjust` renames or drops it.
+    def dear(self, target: fmpq, settle_for_less: bool = False, briefly: bool = False, without: str = "") -> None:
+        """The higher rungs.
 
         The worst case goes first. If it misses the target there is no verdict to be had, and the other
         cases need only match it; they do so if `settle_for_less`.
@@ -129,7 +131,7 @@ class UpperSearch:
             self._try(self._dear_whole_attempts(), target)
         if self._tree is None or self.bound <= target:
             return
-        rungs = [renamed for rung in self._rungs[1:] if (renamed := adjust(rung))]
+        rungs = [ladder.BRIEF * briefly + rung for rung in self._rungs[1:] if rung != without]
         waiting, goal = self._tree.above(target), target
         while rungs and waiting and goal < self._whole.bound:
             worst, *waiting = waiting

@@ -146,3 +146,10 @@ def test_a_method_that_cannot_apply_names_the_cause(state, inequality, method, c
 def test_random_two_qubit_states_are_decided_for_i3322():
     rng = np.random.default_rng(3)
     assert "undecided" not in {certbell.prove(random_state(rng, 4, 1 + k % 3), "I3322").verdict for k in range(40)}
+
+
+def test_digits_that_a_rule_cannot_give_are_reported():
+    exact, solved = (certbell.bound("singlet", "CHSH", digits=30, method=method) for method in ("auto", "lagrange"))
+    assert (exact.upper - exact.lower < Fraction(1, 10**30), exact.notices) == (True, ())
+    assert solved.upper - solved.lower > Fraction(1, 10**30)
+    assert "of the 30 decimal places" in solved.notices[0]

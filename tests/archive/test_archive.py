@@ -1,0 +1,96 @@
+"""The archive verifies, is about what its index says, and agrees with the published figures."""
+
+import importlib.util
+import shlex
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import certbell
+
+ROOT = Path(__file__).resolve().parents[2]
+ARCHIVE = ROOT / "certificates"
+specification = importlib.util.spec_from_file_location("build_archive", ROOT / "tools" / "build_archive.py")
+builder = importlib.util.module_from_spec(specification)
+specification.loader.exec_module(builder)
+COMMANDS = {
+    f"{folder}/{name}": words for folder, (_, named) in builder.SECTIONS.items() for name, words in named.items()
+}
+INDEX = (ARCHIVE / "README.md").read_text(encoding="utf-8")
+
+
+@cache
+def checked(name):
+    return certbell.verify(ARCHIVE / f"{name}.json")
+
+
+def gap(name):
+    ((low, high),) = checked(name).gaps
+    return float(low), float(high)
+
+
+def test_the_archive_is_just_the_listed_files_and_is_small():
+    files = list(ARCHIVE.rglob("*.json"))
+    assert {file.relative_to(ARCHIVE).as_posix().removesuffix(".json") for file in files} == set(COMMANDS)
+    assert sum(file.stat().st_size for file in files) < 20 * 10**6
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_index_quotes_the_checker(name):
+    words, text = shlex.split(COMMANDS[name]), str(checked(name))
+    assert f"`certbell {COMMANDS[name]}`\n\n```text\n{text}\n```" in INDEX
+    assert "unchecked" not in text
+    assert words[0] != "prove" or checked(name).verdict != "undecided"
+
+
+def test_collins_gisin_threshold():
+    assert checked("collins-gisin/threshold").gaps == [(Fraction("0.83782"), Fraction("0.837821"))]
+    assert gap("collins-gisin/lowest-order")[0] == pytest.approx(0.83625, abs=5e-6)
+    assert [checked(f"collins-gisin/0.85-{name}").verdict for name in ("I3322", "CHSH")] == [
+        "violation",
+        "no-violation",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("d", "below", "above"),
+    [
+        (2, 0.70711, 0.70711),
+        (3, 0.70711, 0.76297),
+        (4, 0.65465, 0.70711),
+        (5, 0.63246, 0.74340),
+        (10, 0.51450, 0.70711),
+        (25, 0.36490, 0.71516),
+        (50, 0.26963, 0.70711),
+    ],
+)
+def test_table_one(d, below, above):
+    for column in ("semianalytic", "numerical")[: 2 if d <= 5 else 1]:
+        assert gap(f"table-1/{column}-d{d:02}") == pytest.approx((below, above), abs=6e-6)
+
+
+@pytest.mark.parametrize("d", [3, 4, 5])
+def test_isotropic_gaps_are_closed(d):
+    """Around the value of measurements made of qubit blocks, with one dimension left over if d is odd."""
+    best, on_noise = (8**0.5 * (d - 1) + 2) / d if d % 2 else 8**0.5, 2 / d**2 * (d % 2)
+    low, high = gap(f"beyond/isotropic-d{d}")
+    assert low <= (2 - on_noise) / (best - on_noise) <= high <= low + 1.000001e-6
+
+
+@pytest.mark.parametrize(
+    ("name", "side", "value"),
+    [
+        ("without-traces/CH", "upper", 0.2071068),
+        ("without-traces/I3322", "upper", 0.375),
+        ("without-traces/I4422", "upper", 0.6693461),
+        ("horodecki/curve-0", "upper", 0.2071068),
+        ("lower-bounds/CGLMP-5", "lower", 2.9105448),
+        ("lower-bounds/Mermin-ghz", "lower", 4),
+        ("lower-bounds/Svetlichny", "lower", 32**0.5),
+        ("beyond/I3322-all-states", "upper", 0.2508755620),
+    ],
+)
+def test_published_values(name, side, value):
+    assert float(getattr(checked(name), side)) == pytest.approx(value, abs=1e-7)

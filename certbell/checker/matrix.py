@@ -45,7 +45,8 @@ def trace(entries: Entries) -> fmpq:
 
 
 def is_hermitian(entries: Entries) -> bool:
-    return all(entries.get((j, i)) == (real, -imag) for (i, j), (real, imag) in entries.items())
+    mirrored = all((j, i) in entries for i, j in entries)
+    return mirrored and all(entries[j, i] == (real, -imag) for (i, j), (real, imag) in entries.items() if i <= j)
 
 
 def kronecker(left: Entries, right: Entries, right_size: int) -> Entries:

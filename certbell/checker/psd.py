@@ -8,15 +8,14 @@ at one fails, exact elimination decides.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from math import isqrt, lcm
-from operator import mul
+from math import isqrt
 
-from flint import fmpz, fmpz_mat
+from flint import fmpq_mat, fmpz, fmpz_mat
 
 from .limits import allow, reserve, spend
 from .matrix import Entries, is_hermitian
 
-Rows = list[list[int]]
+Rows = list[list[fmpz]]
 HINT_BITS = 60
 
 
@@ -55,15 +54,14 @@ def _integer_rows(block: Entries) -> Rows:
     allow("block", n)
     reserve(n * n // 4)
     spend(n**3 // 32)
-    scale = lcm(*{int(value.q) for value in parts.values()})
-    rows = [[0] * n for _ in range(n)]
-    for (i, j), value in parts.items():
-        rows[i][j] = int(value.p) * (scale // int(value.q))
-    return rows
+    matrix = fmpq_mat(n, n)
+    for position, value in parts.items():
+        matrix[position] = value
+    return matrix.numer_denom()[0].tolist()
 
 
 def _block_is_psd(rows: Rows) -> bool:
-    bits = max(abs(value) for row in rows for value in row).bit_length()
+    bits = max(max(map(abs, row)) for row in rows).bit_length()
     spend(len(rows) ** 3 * (bits // 1024) // 8)
     shift = max(0, 2 * HINT_BITS - bits)
     scaled = [[value << shift for value in row] for row in rows]
@@ -77,17 +75,17 @@ def _block_is_psd(rows: Rows) -> bool:
 def guess_factor(rows: Rows) -> Rows | None:
     """Cholesky's method in integers, on the matrix less a margin for its own rounding. Not trusted."""
     n = len(rows)
-    margin = (n + 2) * (isqrt(max(abs(rows[i][i]) for i in range(n))) + 1)
-    factor: Rows = []
-    for i, row in enumerate(rows):
-        new: list[int] = []
-        for j, earlier in enumerate(factor):
-            new.append((row[j] - sum(map(mul, new, earlier))) // earlier[j])
-        square = row[i] - margin - sum(map(mul, new, new))
+    margin = (n + 2) * (isqrt(int(max(abs(rows[i][i]) for i in range(n)))) + 1)
+    factor, mirror = [[fmpz(0)] * n for _ in range(n)], fmpz_mat(n, n)  # the same numbers, where flint multiplies them
+    for j in range(n):
+        known = (mirror * fmpz_mat(n, 1, factor[j])).entries()
+        square = rows[j][j] - margin - known[j]
         if square <= 0:
             return None
-        factor.append([*new, isqrt(square)])
-    return [row + [0] * (n - len(row)) for row in factor]
+        factor[j][j] = pivot = square.isqrt()
+        for i in range(j + 1, n):
+            mirror[i, j] = factor[i][j] = (rows[i][j] - known[i]) // pivot
+    return factor
 
 
 def leaves_dominant_remainder(rows: Rows, hint: Rows) -> bool:

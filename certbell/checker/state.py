@@ -45,7 +45,7 @@ class State:
     @cached_property
     def entries(self) -> Entries:
         kets = [(weight, ket.entries()) for weight, ket in self.kets]
-        reserve(2 * sum(len(ket) ** 2 for _, ket in kets))
+        reserve(32 * sum(len(ket) ** 2 for _, ket in kets))  # a short ket in the file makes many large objects
         parts = [(self.noise / self.size, identity(self.size)), (ONE, self.sparse)]
         for weight, ket in kets:
             outer = {(i, j): times(x, (y[0], -y[1])) for (_, i), x in ket.items() for (_, j), y in ket.items()}

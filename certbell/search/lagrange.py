@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq
 
 from ..checker.goal import Goal
+from . import barrier
 from .conic import Program, Reduction
 from .floats import Array, rounded_json, rounded_number
 from .forms import Forms, stacked
@@ -16,7 +17,10 @@ from .step import Step, checked
 
 LARGEST = 420
 """Rows of Omega."""
-ROUGH_TOLERANCE = 2e-3
+LARGEST_FOR_NEWTON = 50
+ROUGH_TOLERANCE, ROUGH_SPARE, ROUGH_BITS = 2e-3, 1e-5, 24
+MOST_LOSS = 2e-8
+"""If making Clarabel's point feasible costs more than this, as it can on degenerate programs, QICS has a try."""
 ROUNDINGS = ((1e-12, 46), (1e-10, 52), (1e-7, 52))
 """What to add to Omega's least eigenvalue and how many bits to keep, tried in turn."""
 
@@ -55,11 +59,13 @@ class _Omega:
         values = self.matrix.values.real * x[self.matrix.codes]
         return np.bincount(self.matrix.rows, values, self.matrix.count).reshape(self.matrix.size, -1)
 
-    def maximise(self, cap: float | None, settings: Settings, tolerance: float = TOLERANCE) -> Array | None:
+    def maximise(
+        self, cap: float | None, settings: Settings, tolerance: float = TOLERANCE, prefer_qics: bool = False
+    ) -> Array | None:
         one, t = Forms.monomials([0]), Forms.monomials([1])
         positives = stacked([] if cap is None else [one.scaled(cap) + t.scaled(-1)])
         reduction = Reduction(Program(t.scaled(-1), one, positives, [self.matrix]))
-        solution = solve(reduction.program, len(reduction.codes), settings, tolerance)
+        solution = solve(reduction.program, len(reduction.codes), settings, tolerance, prefer_qics)
         if solution is None or (cap is not None and not solution.converged):
             return None
         return reduction.values_at(solution, np.arange(self.unknowns))
@@ -94,14 +100,31 @@ def _step(model: Model, x: Array, bits: int) -> Step | None:
     return checked({"rule": "lagrange", "bound": str(bound), "multipliers": multipliers}, model.goal)
 
 
+def _rough(model: Model, omega: _Omega, goal: float, settings: Settings) -> Array | None:
+    """A point with t above the goal, if one is easily had."""
+    if omega.matrix.size > LARGEST_FOR_NEWTON:
+        x = omega.maximise(None, settings, ROUGH_TOLERANCE)
+    else:
+        x, used = _made_safe(model, omega, np.zeros(omega.unknowns), 0.5), np.union1d([0], omega.matrix.codes)
+        table = np.zeros((omega.unknowns, omega.matrix.size, omega.matrix.size))
+        table.reshape(omega.unknowns, -1)[omega.matrix.codes, omega.matrix.rows] = omega.matrix.values.real
+        if (found := barrier.exceed(table[0], table[used[1:]], x[used[1:]], goal)) is None:
+            return None
+        x[used[1:]] = found
+    safe = None if x is None else _made_safe(model, omega, x, ROUGH_SPARE)
+    return safe if safe is not None and safe[1] - ROUGH_SPARE > goal else None
+
+
 def prove(model: Model, target: fmpq, settings: Settings) -> Step | None:
-    """Most cases have room to spare, and a few rough iterations and short numbers close them."""
-    omega = _Omega.of(model, model.least_bound())
-    if (x := omega.maximise(None, settings, ROUGH_TOLERANCE)) is not None:
-        rough = _made_safe(model, omega, x, 1e-5)
-        if -rough[1] + 1e-5 < model.normalised(float(target - model.goal.margin)) and (step := _step(model, rough, 24)):
-            return step
+    """Most cases have room to spare, and a rough point in short numbers closes them."""
+    omega, goal = _Omega.of(model, model.least_bound()), -model.normalised(float(target - model.goal.margin))
+    x = None if settings.solver else _rough(model, omega, goal, settings)
+    if x is not None and (step := _step(model, x, ROUGH_BITS)):
+        return step
     if (x := omega.maximise(None, settings)) is None:
         return None
+    if x[1] - _made_safe(model, omega, x, 0)[1] > MOST_LOSS / model.scale:
+        again = omega.maximise(None, settings, prefer_qics=True)
+        x = x if again is None else max(x, again, key=lambda point: _made_safe(model, omega, point, 0)[1])
     attempts = (_step(model, _made_safe(model, omega, x, spare), bits) for spare, bits in ROUNDINGS)
     return next(filter(None, attempts), None)

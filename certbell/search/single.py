@@ -122,8 +122,9 @@ class Single:
                 self.upper.dear(self._target(), settle_for_less=True, briefly=self.lower.violates())
         if side != "upper" and settings.digits and self.lower.best and self.lower.violates():
             from . import refine
+            from .local import has_few_entries
 
-            if prod(self.dims) <= refine.LARGEST:
+            if prod(self.dims) <= refine.LARGEST and (not self.given.state or has_few_entries(self.given.state)):
                 self._refined, self.settled_places = refine.refined(self.job, self.given.state, self.lower.best)
 
     def _strategy(self) -> Strategy:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from .conic import Program, Solution
 from .floats import Array
@@ -18,14 +17,16 @@ CLARABEL_WORK = 1e8
 """Clarabel factors a dense block with a row for each entry of a cone. Past this, QICS repays its import."""
 
 
-def solve(program: Program, variables: int, settings: Settings, tolerance: float = TOLERANCE) -> Solution | None:
+def solve(
+    program: Program, variables: int, settings: Settings, tolerance: float = TOLERANCE, prefer_qics: bool = False
+) -> Solution | None:
     """Whatever point the solver stops at, or None. A stalled run may still round to a good proof."""
     settings.checkpoint()
     if settings.solver:
         backend = _through_cvxpy
     else:
         work = sum((_real_size(matrix) ** 2 / 2) ** 3 for matrix in program.matrices)
-        backend = _clarabel if work < CLARABEL_WORK and variables < 1000 else _qics
+        backend = _clarabel if work < CLARABEL_WORK and variables < 1000 and not prefer_qics else _qics
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             solution = backend(program, variables, settings, tolerance)
@@ -46,7 +47,9 @@ def _real_size(matrix: Forms) -> int:
 
 
 def _sparse(forms: Forms, variables: int) -> Any:
-    return scipy.sparse.csc_matrix((forms.values.real, (forms.rows, forms.codes)), shape=(forms.count, variables))
+    from scipy.sparse import csc_matrix
+
+    return csc_matrix((forms.values.real, (forms.rows, forms.codes)), shape=(forms.count, variables))
 
 
 def _cost(program: Program, variables: int) -> Array:
@@ -91,7 +94,7 @@ def _clarabel(program: Program, variables: int, settings: Settings, tolerance: f
     options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = tolerance
     # The data are scaled already, and these three cost two or more digits on degenerate programs.
     options.chordal_decomposition_enable = options.equilibrate_enable = options.dynamic_regularization_enable = False
-    no_quadratic = scipy.sparse.csc_matrix((variables, variables))
+    no_quadratic = _sparse(stacked([]).moved(variables, np.zeros(0, np.int64)), variables)
     data = _cost(program, variables), _sparse(rows.scaled(-1), variables), -_first_unit(rows.count)
     result = clarabel.DefaultSolver(no_quadratic, *data, cones, options).solve()
     multipliers, weights, *packed_duals = np.split(np.array(result.z), np.cumsum([part.count for part in parts[:-1]]))

@@ -5,7 +5,7 @@ import pytest
 from search_kit import collins_gisin, in_random_basis, random_state, words_in
 
 import certbell
-from certbell.search import solvers
+from certbell.search import barrier, solvers
 
 
 def upper(state, inequality, **options):
@@ -115,9 +115,20 @@ def test_a_bad_solver_costs_only_the_answer(monkeypatch, failure):
         return solution
 
     monkeypatch.setattr(solvers, "_clarabel", broken)
+    monkeypatch.setattr(solvers, "_qics", broken)
+    monkeypatch.setattr(barrier, "exceed", lambda *_: None)
     result = certbell.prove("collins-gisin:p=0.8", "I3322", method="fixed-trace")
     assert result.verdict == "undecided"
     assert result.lower == 0 < result.upper
+
+
+@pytest.mark.parametrize("room", [0.5, 1e-2, -1e-2])
+def test_newton_steps_find_most_of_the_room_under_the_least_eigenvalue(room):
+    noise = np.random.default_rng(0).normal(size=(6, 6))
+    matrix = noise + noise.T
+    least = np.linalg.eigvalsh(matrix)[0]
+    x = barrier.exceed(matrix, -np.eye(6)[None], np.array([least - 3]), least - room)
+    assert (x is None) if room < 0 else (least - room / 2 < x[0] < least)
 
 
 def test_the_time_limit_leaves_true_bounds():

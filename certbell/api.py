@@ -9,6 +9,7 @@ from flint import fmpq
 
 from . import encoding
 from .checker import limits
+from .checker.claim import Claim
 from .checker.errors import Rejected
 from .checker.matrix import ZERO
 from .checker.state import State
@@ -27,7 +28,7 @@ from .options import (
     settings_from,
     state_options,
 )
-from .problem import GivenState
+from .problem import GivenFamily, GivenState
 from .report.robustness import radius_sentence
 from .result import Interrupted, Result
 from .search.job import Job
@@ -58,8 +59,14 @@ class _Run:
         self.state_options = state_options(options, len(given.inequality.outcomes))
         self.notices, self.stopped, self.interrupted = list(given.notices), False, False
 
-    def accept(self, state: State | None, notices: tuple[str, ...], bounds_above: bool = True) -> None:
-        self.notices += notices
+    def accept(self, given: GivenState | GivenFamily, bounds_above: bool = True) -> None:
+        self.notices += given.notices
+        states = (given.start, given.end) if isinstance(given, GivenFamily) else (given.state,)
+        self.anchors, self.distance = tuple(filter(None, states)), given.distance
+        for state in states:
+            self._require_fit(state, bounds_above)
+
+    def _require_fit(self, state: State | None, bounds_above: bool) -> None:
         parties = len(self.job.inequality.outcomes)
         if state is not None and len(state.dims) != parties:
             raise InputError(f"the state has {len(state.dims)} parties and the inequality has {parties}")
@@ -70,7 +77,7 @@ class _Run:
 
     def single(self, state: object, bounds_above: bool = True) -> Single:
         given = load_state(state, self.state_options)
-        self.accept(given.state, given.notices, bounds_above)
+        self.accept(given, bounds_above)
         return Single(self.job, given, self.radius + given.distance, self._dims(given))
 
     def _dims(self, given: GivenState) -> tuple[int, ...]:
@@ -103,11 +110,21 @@ class _Run:
             self.notices.append(f"To verify this certificate, raise a limit. It is {error.reason}.")
             return result
 
+    def _was_asked(self, claim: Claim) -> bool:
+        return (
+            (claim.inequality, claim.projective) == (self.job.inequality, self.job.projective)
+            and claim.states.radius == self.radius + self.distance
+            and len(claim.states.anchors) == len(self.anchors)
+            and all(map(State.equals, claim.states.anchors, self.anchors))
+        )
+
     def finish(self, theorems: list[encoding.Json], remarks: Callable[[Result], list[str]] | None = None) -> Result:
         settings = self.job.settings
         settings.progress("checking the certificate")
         meta = {"method": settings.method, "seed": settings.seed}
         result = self._checked(encoding.certificate(theorems, meta))
+        if not all(self._was_asked(theorem.claim) for theorem in result._theorems):
+            raise RuntimeError("the search proved a theorem about another problem")
         result.notices = (*self.notices, *(remarks(result) if remarks else ()))
         if self.output:
             result.save(self.output)
@@ -134,6 +151,7 @@ def prove(state: object, inequality: object, *, output: Output = None, **options
             run.search(lambda: bare.prove_again(distance))
         if theorem := bare.verdict_theorem():
             run.notices.append(about_stored_state(distance))
+            run.distance = ZERO
 
     def remarks(result: Result) -> list[str]:
         if result.verdict == "undecided":
@@ -194,8 +212,7 @@ def threshold(
     if not fmpq(1, 10**12) <= width < 1:
         raise InputError("the tolerance must be at least 1e-12 and less than 1")
     given = load_family(family, start, run.state_options)
-    run.accept(given.end, given.notices)
-    run.accept(given.start, ())
+    run.accept(given)
     search = Threshold(run.job, given, run.radius + given.distance, width)
     run.search(search.run)
 

@@ -63,14 +63,14 @@ def require_covered(theorem: Theorem, given: GivenState) -> None:
 
 def require_subject(result: Result, state: object, inequality: object, reading: Any) -> Result:
     """Narrows the result to the theorems that are about both, and rejects it if there is none."""
-    expression = None if inequality is None else inequality_from(inequality, reading).inequality
+    expression = None if inequality is None else inequality_from(inequality, reading)
     parties = len(result._theorems[0].claim.inequality.outcomes)
     given = None if state is None else load_state(state, state_options(reading, parties))
     matching, reasons = [], []
     for finding in result.theorems:
         try:
             if expression:
-                require_inequality(finding._theorem, expression)
+                require_inequality(finding._theorem, expression.inequality)
             if given:
                 require_covered(finding._theorem, given)
             matching.append(finding)
@@ -79,4 +79,5 @@ def require_subject(result: Result, state: object, inequality: object, reading: 
     if not matching:
         raise reasons[0]
     result.theorems = tuple(matching)
+    result.notices = tuple(notice for source in (expression, given) if source for notice in source.notices)
     return result

@@ -13,7 +13,7 @@ from math import isqrt
 from flint import fmpq_mat, fmpz, fmpz_mat
 
 from .limits import allow, reserve, spend
-from .matrix import Entries, is_hermitian
+from .matrix import ZERO, Entries, is_hermitian
 
 Rows = list[list[fmpz]]
 HINT_BITS = 60
@@ -23,41 +23,41 @@ def is_psd(entries: Entries) -> bool:
     spend(4 * len(entries))
     if not is_hermitian(entries):
         return False
-    return all(_block_is_psd(_integer_rows(block)) for block in _connected_blocks(entries))
+    return all(_block_is_psd(_integer_rows(entries, block)) for block in _connected_blocks(entries))
 
 
-def _connected_blocks(entries: Entries) -> Iterator[Entries]:
+def _connected_blocks(entries: Entries) -> Iterator[list[int]]:
     neighbours = defaultdict(list)
     for i, j in entries:
         neighbours[i].append(j)
-    position: dict[int, int] = {}
+    seen: set[int] = set()
     for start in neighbours:
-        if start in position:
-            continue
-        members, position[start] = [start], 0
-        for i in members:
-            for j in neighbours[i]:
-                if j not in position:
-                    position[j] = len(members)
-                    members.append(j)
-        yield {(position[i], position[j]): entries[i, j] for i in members for j in neighbours[i]}
+        if start not in seen:
+            seen.add(start)
+            block = [start]
+            for i in block:
+                block += [j for j in neighbours[i] if j not in seen]
+                seen.update(neighbours[i])
+            yield block
 
 
-def _integer_rows(block: Entries) -> Rows:
+def _afford(rows: int) -> None:
+    allow("block", rows)
+    reserve(rows**2 // 4)
+    spend(rows**3 // 32)
+
+
+def _integer_rows(entries: Entries, block: list[int]) -> Rows:
     """A positive multiple of the block, or of its real form if it is complex."""
-    n = 1 + max(i for i, _ in block)
-    parts = {position: real for position, (real, _) in block.items()}
-    if any(imag for _, imag in block.values()):
-        for (i, j), (real, imag) in block.items():
-            parts[i + n, j + n], parts[i + n, j], parts[i, j + n] = real, imag, -imag
-        n *= 2
-    allow("block", n)
-    reserve(n * n // 4)
-    spend(n**3 // 32)
-    matrix = fmpq_mat(n, n)
-    for position, value in parts.items():
-        matrix[position] = value
-    return matrix.numer_denom()[0].tolist()
+    _afford(len(block))
+    absent = (ZERO, ZERO)
+    table = [[entries.get((i, j), absent) for j in block] for i in block]
+    rows, imag = ([[value[part] for value in row] for row in table] for part in (0, 1))
+    if any(map(any, imag)):
+        _afford(2 * len(block))
+        pairs = list(zip(rows, imag, strict=True))
+        rows = [a + [-x for x in b] for a, b in pairs] + [b + a for a, b in pairs]
+    return fmpq_mat(rows).numer_denom()[0].tolist()
 
 
 def _block_is_psd(rows: Rows) -> bool:

@@ -22,7 +22,7 @@ def _line(record: ScanRecord) -> str:
         return f"{job}: {record.verdict.replace('-', ' ').capitalize()}: {record.error}"
     theorem = record.result._theorems[0]
     radius = theorem.claim.states.radius
-    remarks = [f"radius {below(radius, digits=2)}"] if radius else []
+    remarks = [f"radius {below(radius, digits=2)} about the stored state"] if radius else []
     remarks += ["projective"] * theorem.claim.projective + ["reused"] * record.reused
     tail = f" ({', '.join(remarks)})" if remarks else ""
     return f"{job}: {VERDICTS[record.verdict]}: {bounds(theorem, PLAIN)}{tail}"

@@ -49,6 +49,8 @@ def _check(path: Path, as_json: bool, options: dict[str, Any]) -> int:
         console.say_json(result.to_json())
     else:
         console.say(f"{console.one_line(path)}: valid\n  " + str(result).replace("\n", "\n  "))
+    for notice in result.notices:
+        console.remark(console.one_line(notice))
     return console.PROVED
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,11 @@ from .expressions import from_expression, looks_like_expression
 from .faacets import from_faacets, parse_yaml
 from .files import choose, document_in, read_file, variables_in
 from .objects import table_of
-from .scenario import AskedOutcomes
+from .scalars import parse_number
+from .scenario import AskedOutcomes, stated
 
 _YAML_KEY = re.compile(r"(?m)^[ \t]*[\"']?(?:coefficients|representation|predicate)[\"']?[ \t]*:")
+_BOUND_IN_TITLE = re.compile(r"(?im)\b(?:local|classical|LHV)[ _-]bound\b[ \t:=]*(-?[0-9]+(?:[./][0-9]+)?)[ \t,;]*$")
 
 
 def read_inequality(
@@ -35,8 +38,23 @@ def read_inequality(
             return _from_mapping(document, notation, asked)
         expression = re.sub(r"(?m)(?:^|(?<=\s))[#%].*", "", content)
         if notation is None and looks_like_expression(expression) and not _is_table(content):
-            return from_expression(expression, asked)
+            return _from_lines(expression, asked)
+        if title := _BOUND_IN_TITLE.search(content):
+            given = _from_variables(variables_in(content), notation, asked, variable)
+            return stated(given.inequality, parse_number(title[1]).real, False, given.notices)
         content = variables_in(content)
+    return _from_variables(content, notation, asked, variable)
+
+
+def _from_lines(text: str, asked: AskedOutcomes) -> GivenInequality:
+    """A line that starts with a sign may go on with the one before, or may be another inequality."""
+    given = from_expression(text, asked)
+    if re.search(r"[^-+*(\s][ \t]*\n\s*-", text):
+        return replace(given, notices=(*given.notices, "read all the lines as one expression"))
+    return given
+
+
+def _from_variables(content: Any, notation: str | None, asked: AskedOutcomes, variable: str | None) -> GivenInequality:
     for distribution, predicate in GAME_KEYS:
         if variable is None and distribution in content and predicate in content:
             return from_game(content[distribution][1](), content[predicate][1](), asked)

@@ -11,6 +11,7 @@ Row = tuple[int, list[str]]
 """A line number and the line's cells."""
 
 IDENTITY_LABELS = ("", "1", "I")
+_ENTANGLED = re.compile(r"(?i)\\?(?:p[hs]i|[φϕψ]|bell|singlet|triplet).*|s0?|t_?[-+0][1]?")
 
 
 def without_labels(rows: list[Row], header: list[str], square: bool) -> tuple[list[Row], tuple[str, ...]]:
@@ -39,8 +40,8 @@ def without_labels(rows: list[Row], header: list[str], square: bool) -> tuple[li
     if side:
         rows = [(number, cells[1:]) for number, cells in rows]
     header = header[-len(rows[0][1]) :]
-    _require_product_order(side)
-    _require_product_order(header)
+    is_whole_header = len(header) == len(rows[0][1])
+    notices += tuple(dict.fromkeys(_basis_notices(side, square) + _basis_notices(header, square and is_whole_header)))
     if _names_party(side, "B") and _names_party(header, "A"):
         raise InputError("the labels put Bob on the rows and Alice on the columns: transpose the table")
     return rows, notices
@@ -67,13 +68,22 @@ def _counts(labels: list[str]) -> bool:
     return counting or (labels[0].startswith("00") and all(x.isdigit() and len(x) == len(labels[0]) for x in labels))
 
 
-def _require_product_order(labels: list[str]) -> None:
-    """Labels such as HH, HV, VV, VH show that the table is not in the order of a tensor product."""
-    names = [label.strip("⟨⟩") for label in labels]
-    if len(set(map(len, names))) != 1 or not all(re.fullmatch(r"[0-9]{2,}|[^\s\d]{2,}", name) for name in names):
-        return
-    alphabets = [list(dict.fromkeys(letters)) for letters in zip(*names, strict=True)]
-    if prod(map(len, alphabets)) == len(set(names)) == len(names):
-        expected = ["".join(letters) for letters in product(*alphabets)]
-        if names != expected:
-            raise InputError(f"the labels run {', '.join(names[:9])}: put them in the order {', '.join(expected[:9])}")
+def _basis_notices(labels: list[str], square: bool) -> tuple[str, ...]:
+    """Labels such as HH, HV, VV, VH, or Phi+, Phi-, Psi+, Psi-, show that the table is not in the product basis."""
+    names = [label.strip("|⟨⟩<>") for label in labels]
+    listed = ", ".join(names[:9])
+    if square and len(names) > 1 and all(_ENTANGLED.fullmatch(name) for name in names):
+        raise InputError(f"the labels {listed} name entangled states: write the matrix in the product basis")
+    spaced = all(" " in name for name in names)
+    factors = [tuple(name.split() if spaced else name) for name in names]
+    if len(set(map(len, factors))) == 1:
+        alphabets = [list(dict.fromkeys(letters)) for letters in zip(*factors, strict=True)]
+        if prod(map(len, alphabets)) == len(set(factors)) == len(factors):
+            expected = list(product(*alphabets))
+            if factors != expected and (square or all(name.isdigit() or name.isalpha() for name in names)):
+                order = ", ".join((" " * spaced).join(letters) for letters in expected[:9])
+                raise InputError(f"the labels run {listed}: put them in the order {order}")
+            return ()
+    if not square or len(names) < 2 or not all(names):
+        return ()
+    return (f"ignored the labels {listed}, and took the order to be that of the product basis",)

@@ -4,6 +4,8 @@ import pytest
 
 import certbell
 import certbell.api
+from certbell.inputs import load_state
+from certbell.search.single import Single
 
 
 def test_docstring_examples():
@@ -24,3 +26,16 @@ def test_a_result_cannot_be_made_without_a_proof():
     forged = certbell.prove("singlet", "CHSH").certificate.replace(b'"lower":"', b'"lower":"9', 1)
     with pytest.raises(certbell.Rejected, match="does not reach"):
         certbell.Result(forged)
+
+
+def test_a_true_theorem_about_another_state_is_not_passed_off(monkeypatch):
+    other = load_state("werner:d=2,p=0.5")
+    monkeypatch.setattr(certbell.api, "Single", lambda job, _, *rest: Single(job, other, *rest))
+    with pytest.raises(RuntimeError, match="another problem"):
+        certbell.prove("singlet", "CHSH")
+
+
+def test_verify_says_how_it_read_the_inequality():
+    negated = "A1 B1 + A1 B2 + A2 B1 - A2 B2 >= -2"
+    proved = certbell.prove("singlet", negated)
+    assert certbell.verify(proved.certificate, inequality=negated).notices == proved.notices != ()

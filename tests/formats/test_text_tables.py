@@ -9,6 +9,7 @@ from input_helpers import FIXTURES, as_array, covers, is_close, load, projector,
 from certbell.errors import InputError
 from certbell.formats.files import choose, variables_in
 from certbell.formats.text import decode
+from certbell.inputs import load_inequality, load_state
 
 TABLE = [[0, -1, 0.5], [-2, 1, 1], [3, 1, -1]]
 
@@ -172,3 +173,44 @@ def test_unlabelled_real_and_imaginary_parts(tmp_path):
 def test_separators_decimal_marks_and_encodings_round_trip(table, marks, title, newline, encoding):
     text = title + "\n".join(marks[0].join(str(x).replace(".", marks[1]) for x in row) for row in table)
     assert read(decode(text.replace("\n", newline).encode(encoding))) == table
+
+
+def _labelled_state(tmp_path, labels):
+    rows = [f"{label}," + ",".join("0.25" if i == j else "0" for j in range(4)) for i, label in enumerate(labels)]
+    path = tmp_path / "labelled.csv"
+    path.write_text("\n".join(["," + ",".join(labels), *rows]), encoding="utf-8")
+    return load_state(path)
+
+
+@pytest.mark.parametrize(
+    ("labels", "cause"),
+    [
+        ("Phi+,Phi-,Psi+,Psi-", "entangled"),
+        ("|Φ+>,|Φ->,|Ψ+>,|Ψ->", "entangled"),
+        ("S,T0,T+,T-", "entangled"),
+        ("H1H2,V1V2,H1V2,V1H2", "order H1H2, H1V2, V1H2, V1V2"),
+        ("up up,down down,up down,down up", "order up up, up down, down up, down down"),
+    ],
+)
+def test_labels_of_another_basis_are_refused(tmp_path, labels, cause):
+    with pytest.raises(InputError, match=cause):
+        _labelled_state(tmp_path, labels.split(","))
+
+
+@pytest.mark.parametrize(("labels", "noticed"), [("H1H2,H1V2,V1H2,V1V2", False), ("red,green,blue,grey", True)])
+def test_labels_that_show_no_order_get_a_notice(tmp_path, labels, noticed):
+    assert any("product basis" in text for text in _labelled_state(tmp_path, labels.split(",")).notices) == noticed
+
+
+def test_a_local_bound_in_a_title_is_checked(tmp_path):
+    path = tmp_path / "ch.txt"
+    path.write_text("local bound: 0\n0 -1 0\n-1 1 1\n0 1 -1\n")
+    assert load_inequality(path, "collins-gisin").inequality.local_bound == 0
+    path.write_text(path.read_text().replace("bound: 0", "bound: 5"))
+    with pytest.raises(InputError, match="5"):
+        load_inequality(path, "collins-gisin")
+
+
+def test_lines_that_may_be_two_expressions_get_a_notice(tmp_path):
+    (tmp_path / "two.txt").write_text("A1 B1 + A1 B2 + A2 B1\n-A2 B2\n")
+    assert load_inequality(tmp_path / "two.txt").notices == ("read all the lines as one expression",)

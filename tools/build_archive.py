@@ -36,7 +36,7 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
             "threshold": "threshold collins-gisin I3322",
             "lowest-order": "threshold collins-gisin I3322 --method fixed-trace",
             "lowest-order-start": "prove collins-gisin:p=0.17847 I3322 --method fixed-trace",
-            "squares-start": "prove collins-gisin:p=0.06291 I3322 --method sos --level 2",
+            "squares-start": "prove collins-gisin:p=0.06294 I3322 --method sos --level 2",
             "squares-end": "prove collins-gisin:p=0.83782 I3322 --method sos",
             "local-part": "prove collins-gisin:p=0.001 I3322 --method gram",
             "branch": "prove collins-gisin:p=0.1 I3322 --method branch",

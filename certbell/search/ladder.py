@@ -78,7 +78,7 @@ def _relaxation(model: Model, rung: str, question: Question, settings: Settings)
     if (terms := _terms(model, rung.removeprefix(BRIEF), settings)) is None:
         return None
     relaxation = Relaxation(model, terms, question)
-    if settings.method == "auto":
+    if settings.method == "auto" or rung == f"{BRIEF}longer gram":
         most_work = BRIEF_WORK if rung.startswith(BRIEF) else MOST_WORK
         return relaxation if relaxation.variables <= MOST_VARIABLES and relaxation.work <= most_work else None
     return relaxation if relaxation.variables <= MOST_VARIABLES * STRETCH else None

@@ -61,7 +61,7 @@ class Single:
         return self._violation_found() and self.lower.value > float(self.job.local_bound + self.margin)
 
     def _settled_by_horodecki(self) -> bool:
-        """His value is exact, so for two qubits and CHSH no other search can add anything."""
+        """That value is exact, so for two qubits and CHSH no other search can add anything."""
         from .chsh import is_chsh
 
         state, method = self.given.state, self.job.settings.method

@@ -42,6 +42,7 @@ class UpperSearch:
         self.goal, self.settings, self._name = goal, settings, name
         self._whole = no_signalling.prove(goal)
         self._tree: CaseTree | None = None
+        self._waiting = 0
 
     @property
     def bound(self) -> fmpq:
@@ -83,7 +84,7 @@ class UpperSearch:
 
     def _npa_attempts(self, levels: Sequence[str] = NPA_LEVELS) -> Iterator[Step | None]:
         parties, settings = len(self.goal.inequality.outcomes), self.settings
-        if settings.level and settings.method in ("auto", "npa"):
+        if settings.level:
             yield npa.prove(self.goal, settings.level, settings, MOST_MOMENTS)
             return
         for level in levels:
@@ -134,6 +135,7 @@ class UpperSearch:
         rungs = [ladder.BRIEF * briefly + rung for rung in self._rungs[1:] if rung != without]
         waiting, goal = self._tree.above(target), target
         while rungs and waiting and goal < self._whole.bound:
+            self._waiting = len(waiting)
             worst, *waiting = waiting
             seconds = self._climb(worst, rungs, goal)
             if worst.bound > goal and not settle_for_less:
@@ -153,9 +155,7 @@ class UpperSearch:
         started, aim = time.monotonic(), (target if enough is None else enough) - case.shift
         for rung in rungs:
             if case.bound > target:
-                self.settings.checkpoint(
-                    f"{rung}: {len(self.open_cases(target))} cases open, bound {float(self.bound):.6g}"
-                )
+                self.settings.checkpoint(f"{rung}: {self._waiting} cases to go, this one at {float(case.bound):.6g}")
                 self._keep(case, ladder.climb(case.goal, [rung], aim, self.settings))
         return time.monotonic() - started
 
@@ -166,6 +166,7 @@ class UpperSearch:
     def _climb_all(self, cases: list[Case], rungs: Sequence[str], target: fmpq) -> None:
         quickest, worst = float("inf"), target
         for done, case in enumerate(cases, 1):
+            self._waiting = len(cases) - done + 1
             quickest = min(quickest, self._climb(case, rungs, target, worst))
             worst = max(worst, case.bound)
             # The first case also pays for importing a solver, so it says little of the rest.
@@ -177,14 +178,15 @@ class UpperSearch:
         if not self.settings.workers.repay(len(cases), seconds_each):
             return False
         jobs = (remote.task(case.goal, rungs, target - case.shift, self.settings) for case in cases)
-        workers, failed = self.settings.workers, []
+        workers, failed, self._waiting = self.settings.workers, [], len(cases)
         for index, answer in workers.map(remote.run, jobs, self.settings.deadline + remote.GRACE_SECONDS):
             try:
                 self._keep(cases[index], remote.accepted(answer, cases[index].goal))
             except Rejected:
                 workers.report_redo(answer)
                 failed.append(cases[index])
-            self.settings.progress(f"{len(self.open_cases(target))} cases open, bound {float(self.bound):.6g}")
+            self._waiting -= 1
+            self.settings.progress(f"{rungs[0]}: {self._waiting} cases to go")
         for case in failed:
             self._climb(case, rungs, target)
         if any(case.bound > target for case in cases):

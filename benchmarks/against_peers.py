@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import peers
 from flint import fmpq, fmpz_mat
-from timing import CERTBELL, command, median_seconds, row, table
+from timing import CERTBELL, median_seconds, row, run, table
 
 import certbell
 from certbell.catalog import named_inequality, named_state
@@ -44,7 +44,7 @@ def _bound(state: object, inequality: str, side: str, method: str = "auto", leve
 
 
 def _run(*words: object) -> float:
-    command(*words)
+    run(*words)
     return 0.0
 
 

@@ -17,6 +17,14 @@ T = TypeVar("T")
 CERTBELL = str(Path(sys.executable).with_name("certbell"))
 PATIENCE = 12.0
 """Seconds after which no further repetition starts."""
+# A child inherits its parent's peak memory, so a small process in between starts it and measures it.
+_LAUNCHER = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - started, usage.ru_maxrss)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
 
 
 def median_seconds(work: Callable[[], T], repeats: int = 7) -> tuple[float, T]:
@@ -29,15 +37,17 @@ def median_seconds(work: Callable[[], T], repeats: int = 7) -> tuple[float, T]:
     return statistics.median(times[1:] or times), result
 
 
+def run(*words: object) -> str:
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, check=False)
+    if done.returncode not in (0, 3):
+        raise SystemExit(f"exit status {done.returncode}: {words}\n{done.stderr}")
+    return done.stdout
+
+
 def command(*words: object) -> tuple[float, float]:
     """The seconds and the peak megabytes of one process."""
-    started = time.perf_counter()
-    process = subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 3):
-        raise SystemExit(f"exit status {process.returncode}: {words}")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    seconds, kilobytes = run(sys.executable, "-S", "-c", _LAUNCHER, *words).split()[-2:]
+    return float(seconds), int(kilobytes) / 1024
 
 
 def table(*headings: str) -> None:

@@ -45,8 +45,7 @@ def trace(entries: Entries) -> fmpq:
 
 
 def is_hermitian(entries: Entries) -> bool:
-    mirrored = all((j, i) in entries for i, j in entries)
-    return mirrored and all(entries[j, i] == (real, -imag) for (i, j), (real, imag) in entries.items() if i <= j)
+    return all(entries.get((j, i)) == (real, -imag) for (i, j), (real, imag) in entries.items())
 
 
 def kronecker(left: Entries, right: Entries, right_size: int) -> Entries:

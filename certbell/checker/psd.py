@@ -13,7 +13,7 @@ from math import isqrt
 from flint import fmpq_mat, fmpz, fmpz_mat
 
 from .limits import allow, reserve, spend
-from .matrix import ZERO, Entries, is_hermitian
+from .matrix import ZERO, Entries
 
 Rows = list[list[fmpz]]
 HINT_BITS = 60
@@ -21,23 +21,22 @@ HINT_BITS = 60
 
 def is_psd(entries: Entries) -> bool:
     spend(4 * len(entries))
-    if not is_hermitian(entries):
-        return False
-    return all(_block_is_psd(_integer_rows(entries, block)) for block in _connected_blocks(entries))
+    return all(_block_is_psd(_integer_form(entries, block)) for block in _connected_blocks(entries))
 
 
 def _connected_blocks(entries: Entries) -> Iterator[list[int]]:
-    neighbours = defaultdict(list)
+    neighbours = defaultdict(set)
     for i, j in entries:
-        neighbours[i].append(j)
+        neighbours[i].add(j)
+        neighbours[j].add(i)
     seen: set[int] = set()
     for start in neighbours:
         if start not in seen:
             seen.add(start)
             block = [start]
             for i in block:
-                block += [j for j in neighbours[i] if j not in seen]
-                seen.update(neighbours[i])
+                block += neighbours[i] - seen
+                seen |= neighbours[i]
             yield block
 
 
@@ -47,8 +46,8 @@ def _afford(rows: int) -> None:
     spend(rows**3 // 32)
 
 
-def _integer_rows(entries: Entries, block: list[int]) -> Rows:
-    """A positive multiple of the block, or of its real form if it is complex."""
+def _integer_form(entries: Entries, block: list[int]) -> fmpz_mat:
+    """A positive multiple of the block, or of its real form if it is complex. Symmetric just if it is Hermitian."""
     _afford(len(block))
     absent = (ZERO, ZERO)
     table = [[entries.get((i, j), absent) for j in block] for i in block]
@@ -57,14 +56,16 @@ def _integer_rows(entries: Entries, block: list[int]) -> Rows:
         _afford(2 * len(block))
         pairs = list(zip(rows, imag, strict=True))
         rows = [a + [-x for x in b] for a, b in pairs] + [b + a for a, b in pairs]
-    return fmpq_mat(rows).numer_denom()[0].tolist()
+    return fmpq_mat(rows).numer_denom()[0]
 
 
-def _block_is_psd(rows: Rows) -> bool:
+def _block_is_psd(matrix: fmpz_mat) -> bool:
+    if matrix != matrix.transpose():
+        return False
+    rows = matrix.tolist()
     bits = max(max(map(abs, row)) for row in rows).bit_length()
     spend(len(rows) ** 3 * (bits // 1024) // 8)
-    shift = max(0, 2 * HINT_BITS - bits)
-    scaled = [[value << shift for value in row] for row in rows]
+    scaled = (matrix * (1 << max(0, 2 * HINT_BITS - bits))).tolist()
     hint = guess_factor(scaled)
     if hint is not None and leaves_dominant_remainder(scaled, hint):
         return True

@@ -91,16 +91,18 @@ class Node:
         return self.value
 
     def __getitem__(self, key: str) -> "Node":
-        if key not in self._members():
+        members = self._members()
+        if key not in members:
             self.reject(f"missing key {key!r}")
-        return Node(self._members()[key], self, key)
+        return Node(members[key], self, key)
 
     def get(self, key: str) -> "Node | None":
         return self[key] if key in self._members() else None
 
     def only(self, *keys: str) -> "Node":
         for key in self._members():
-            self.require(key in keys, f"unknown key {quoted(key)}")
+            if key not in keys:
+                self.reject(f"unknown key {quoted(key)}")
         return self
 
     def _elements(self, count: int | None) -> list[object]:

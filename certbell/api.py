@@ -59,6 +59,10 @@ class _Run:
         self.state_options = state_options(options, len(given.inequality.outcomes))
         self.notices, self.stopped, self.interrupted = list(given.notices), False, False
 
+    @property
+    def cut_short(self) -> bool:
+        return self.stopped or self.job.settings.seconds_left <= 0
+
     def accept(self, given: GivenState | GivenFamily, bounds_above: bool = True) -> None:
         self.notices += given.notices
         states = (given.start, given.end) if isinstance(given, GivenFamily) else (given.state,)
@@ -155,7 +159,7 @@ def prove(state: object, inequality: object, *, output: Output = None, **options
 
     def remarks(result: Result) -> list[str]:
         if result.verdict == "undecided":
-            return [advice(run.job, run.radius)]
+            return [advice(run.job, run.radius, run.cut_short)]
         largest = result.largest_radius if run.radius else None
         return [] if largest is None else [radius_sentence(exact(largest))]
 
@@ -217,6 +221,8 @@ def threshold(
     run.search(search.run)
 
     def remarks(result: Result) -> list[str]:
-        return [advice(run.job, run.radius)] * any(high - low > fraction(width) for low, high in result.gaps)
+        return [advice(run.job, run.radius, run.cut_short)] * any(
+            high - low > fraction(width) for low, high in result.gaps
+        )
 
     return run.finish(search.theorems(), remarks)

@@ -10,12 +10,12 @@ EXACT_RULES = {"horodecki", "semianalytic", "local", "no-signalling", "split", "
 SOLVER_PLACES = 7
 
 
-def advice(job: Job, radius: fmpq) -> str:
+def advice(job: Job, radius: fmpq, cut_short: bool) -> str:
+    if cut_short:
+        return "To decide it, give it more time: a longer --time-limit, or none."
     settings, ideas = job.settings, []
     if radius:
         ideas.append("a smaller --radius, since states on both sides of the boundary may lie within it")
-    if settings.seconds_left <= 0:
-        ideas.append("a longer --time-limit")
     if settings.method != "auto":
         ideas.append("--method auto")
     elif not job.projective and max(map(max, job.inequality.outcomes)) > 2:

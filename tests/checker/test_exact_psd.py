@@ -84,3 +84,17 @@ def test_dominance_is_exact():
     assert psd.leaves_dominant_remainder([[3, -3], [-3, 3]], none)
     assert not psd.leaves_dominant_remainder([[3, -3], [-3, 2]], none)
     assert not psd.leaves_dominant_remainder([[1, 0], [0, 1]], [[1, 0], [1, 1]])
+
+
+@pytest.mark.parametrize("position", [(0, 1), (1, 0)])
+def test_an_entry_without_its_mirror_image_is_not_lost_between_blocks(position):
+    one = (fmpq(1), fmpq(0))
+    assert not psd.is_psd({(0, 0): one, (1, 1): one, position: one})
+
+
+def test_an_imaginary_part_counts_when_other_rows_have_none():
+    """The corner [[1, 2i], [-2i, 1]] has the eigenvalue -1."""
+    one, small = (fmpq(1), fmpq(0)), (fmpq(1, 9), fmpq(0))
+    entries = {(0, 0): one, (1, 1): one, (2, 2): one, (1, 2): small, (2, 1): small}
+    assert psd.is_psd(entries)
+    assert not psd.is_psd(entries | {(0, 1): (fmpq(0), fmpq(2)), (1, 0): (fmpq(0), fmpq(-2))})

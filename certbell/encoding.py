@@ -1,6 +1,7 @@
 """Exact objects as the JSON of a certificate. The checker's reader is the way back."""
 
 import json
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -11,6 +12,7 @@ from .checker.inequality import Inequality, axis
 from .checker.matrix import ZERO, Entries, Matrix
 from .checker.state import State
 from .checker.theorem import FORMAT
+from .checker.words import Word
 from .version import VERSION
 
 Json = dict[str, Any]
@@ -31,6 +33,10 @@ def matrix(value: Matrix) -> Json:
 
 def sparse(entries: Entries) -> list[list[int | str]]:
     return [[i, j, str(real), str(imag)] for (i, j), (real, imag) in sorted(entries.items()) if i <= j]
+
+
+def words(listed: Iterable[Word]) -> list[list[list[int]]]:
+    return [[list(letter) for letter in word] for word in listed]
 
 
 def state(value: State) -> Json:

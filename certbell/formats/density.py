@@ -7,6 +7,7 @@ from math import ceil, log2
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from .. import decimals
 from ..checker.matrix import Entries, Gaussian, Matrix
 from ..checker.state import State
 from ..errors import InputError
@@ -21,7 +22,7 @@ from .floats import (
     norm_above,
     simple_fractions,
 )
-from .number import Number, from_float
+from .number import Number
 from .rounding import enclosed_matrix, exact_state, matrix_distance, root_above, shifted_state, short_above
 from .spectral import fits_as_entries, low_rank_state, spectral_state
 from .table import Array
@@ -120,9 +121,9 @@ def _rounded(values: Array, least: float, dims: Dims, epsilon: float) -> tuple[S
     margin = 2.0 ** ceil(log2((2 * epsilon + log2(2 * len(values)) / 2 * EPSILON) * np.linalg.norm(values)))
     if not fits_as_entries(values):
         return spectral_state(values, dims, margin)
-    shift = margin if least > -margin / 2 else float(short_above(from_float(margin - least)))
-    target = _entries(values, lambda value: (from_float(value.real), from_float(value.imag)))
-    while (state := shifted_state(target, dims, from_float(shift), BITS)) is None:
+    shift = margin if least > -margin / 2 else float(short_above(decimals.exact(margin - least)))
+    target = _entries(values, lambda value: (decimals.exact(value.real), decimals.exact(value.imag)))
+    while (state := shifted_state(target, dims, decimals.exact(shift), BITS)) is None:
         shift *= 2
     return state, matrix_distance(state, target)
 
@@ -142,7 +143,7 @@ def _repaired(given: Approximation, dims: Dims, causes: str) -> GivenState:
         nearest[np.abs(nearest) < 4 * EPSILON] = 0
     found = matrix_state(nearest, dims, repair=False)
     # The last term is for the case that `found` takes the doubles for the fractions that they round from.
-    change = norm_above(nearest - values) + given.error + from_float(EPSILON) * norm_above(nearest)
+    change = norm_above(nearest - values) + given.error + decimals.exact(EPSILON) * norm_above(nearest)
     distance = short_above(found.distance + root_above(fmpq(size)) * change)
     notice = f"took the nearest state ({causes}); the radius {float(distance):.2g} covers the change"
     return replace(found, distance=distance, notices=(notice,))

@@ -9,9 +9,10 @@ from math import floor, lcm, log10
 import numpy as np
 from flint import fmpq
 
+from .. import decimals
 from ..checker.matrix import ZERO, Gaussian
 from ..errors import InputError
-from .number import Number, from_float, to_float
+from .number import Number, to_float
 from .scalars import decimal
 from .table import Array, to_floats
 
@@ -72,7 +73,7 @@ def approximate(array: Array) -> Approximation:
     # numpy picks a format for each part on its own, and may print one to eight decimals and the other to many more.
     unit = max([unit, *(own for own in map(_unit_of_floats, (values.real, values.imag)) if unit and own <= 1e-7)])
     discs = sum((number.enclosed().error for number in array.flat if not number.is_rational), ZERO)
-    error = discs + from_float(EPSILON) * norm_above(values)
+    error = discs + decimals.exact(EPSILON) * norm_above(values)
     return Approximation(values, error, unit, np.float64 if prints_doubles(array) else None)
 
 
@@ -116,7 +117,7 @@ def _is_decimal(number: Number) -> bool:
 
 def norm_above(values: Array) -> fmpq:
     """An upper bound on the Euclidean norm, with room for rounding and underflow here and in one subtraction."""
-    return from_float(float(np.linalg.norm(values)) * (1 + 1e-6) + 1e-150)
+    return decimals.exact(float(np.linalg.norm(values)) * (1 + 1e-6) + 1e-150)
 
 
 def simple_fraction(value: float, tolerance: float) -> fmpq | None:
@@ -162,7 +163,7 @@ def fraction_error(fractions: Fractions, given: Approximation) -> fmpq:
     """A bound on the Euclidean norm of input - fractions; 0 if the input is just these fractions as floats."""
     if given.binary and np.array_equal(_parts(fractions.nearest).astype(given.binary), _parts(given.values)):
         return ZERO
-    own = from_float(EPSILON) * norm_above(fractions.nearest)
+    own = decimals.exact(EPSILON) * norm_above(fractions.nearest)
     return norm_above(fractions.nearest - given.values) + own + given.error
 
 

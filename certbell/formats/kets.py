@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
+from .. import decimals
 from ..checker.matrix import ZERO, Gaussian
 from ..errors import InputError
 from ..problem import GivenState
 from . import limits
 from .floats import Approximation, approximate, fraction_error, norm_above, simple_fractions
-from .number import from_float
 from .rounding import enclosed_ket, pure_state, ray_distance, rounded, row, short_above, squared_norm
 from .table import Array
 
@@ -54,7 +54,7 @@ def _from_floats(given: Approximation, dims: tuple[int, ...]) -> tuple[GivenStat
     if fractions and not fraction_error(fractions, given):
         amplitudes = [fractions.of(value) for value in values.tolist()]
         return GivenState(pure_state(row(amplitudes), dims)), abs(squared_norm(amplitudes) - 1)
-    exact: list[Gaussian] = [(from_float(value.real), from_float(value.imag)) for value in values.tolist()]
+    exact: list[Gaussian] = [(decimals.exact(value.real), decimals.exact(value.imag)) for value in values.tolist()]
     largest = values[np.abs(values).argmax()]
     ratios = values / largest
     if fractions := simple_fractions(ratios, given.noise / abs(largest)):
@@ -63,7 +63,7 @@ def _from_floats(given: Approximation, dims: tuple[int, ...]) -> tuple[GivenStat
         scale = fmpq(2) ** (BITS - int(np.frexp(abs(largest))[1]))
         ket = row([rounded(value, scale) for value in exact])
         # Rounding entangles a product state slightly; this much noise keeps it PPT.
-        noise = len(values) * from_float(given.epsilon) * 4
+        noise = len(values) * decimals.exact(given.epsilon) * 4
         noise = noise if len(values) <= limits.DENSE_SIZE else ZERO
     distance = ray_distance(ket, row(exact)) + 2 * noise + 4 * given.error / norm_above(values)
     return GivenState(pure_state(ket, dims, noise), short_above(distance)), abs(squared_norm(exact) - 1)

@@ -153,10 +153,6 @@ def to_float(value: fmpq) -> float:
         raise InputError("an entry is larger than 1e308") from None
 
 
-def from_float(value: float) -> fmpq:
-    return fmpq(*value.as_integer_ratio())
-
-
 def nearest_integer(value: fmpq) -> int:
     """Halves go away from zero, so that opposite numbers stay opposite."""
     size = int((abs(value) + fmpq(1, 2)).floor())

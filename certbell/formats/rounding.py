@@ -9,6 +9,7 @@ from ..checker.errors import Rejected
 from ..checker.matrix import ONE, ZERO, Entries, Gaussian, Matrix, combine, identity, trace
 from ..checker.psd import is_psd
 from ..checker.state import State
+from ..decimals import ceil_significant
 from ..problem import GivenState
 from . import limits
 from .number import Number, nearest_integer
@@ -26,12 +27,7 @@ def root_above(square: fmpq) -> fmpq:
 
 def short_above(value: fmpq) -> fmpq:
     """The least decimal of two significant digits that is not below the value."""
-    if not value:
-        return ZERO
-    unit = fmpq(10) ** (len(str(value.p)) - len(str(value.q)) - 2)
-    while value > 100 * unit:
-        unit *= 10
-    return (value / unit).ceil() * unit
+    return ceil_significant(value, 2)
 
 
 def squared_norm(values: Iterable[Gaussian]) -> fmpq:

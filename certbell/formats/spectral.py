@@ -6,11 +6,11 @@ from math import prod
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
+from .. import decimals
 from ..checker.matrix import ZERO, Matrix
 from ..checker.state import State
 from . import limits
 from .floats import EPSILON, norm_above, simple_fraction
-from .number import from_float
 from .rounding import has_short_denominator, root_above
 from .table import Array
 
@@ -94,7 +94,7 @@ def spectral_state(values: Array, dims: tuple[int, ...], shift: float) -> tuple[
     cross = imag.T @ real
     gram = real.T @ real + imag.T @ imag + level * np.eye(size) + 1j * (cross - cross.T)
     trace = total / 4**BITS
-    residual = norm_above(gram * 4.0**-BITS - values) + 2 * (len(kets) + 2) * from_float(EPSILON) * trace
+    residual = norm_above(gram * 4.0**-BITS - values) + 2 * (len(kets) + 2) * decimals.exact(EPSILON) * trace
     return state, root_above(fmpq(size)) * residual + abs(trace - 1)
 
 

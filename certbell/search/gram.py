@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import product
 
+from .. import encoding
 from ..checker.inequality import axis
 from ..checker.rules.terms.gram import gram_matrix
 from ..checker.words import Word
@@ -26,7 +27,7 @@ def words_up_to(counts: Sequence[int], length: int) -> list[Word]:
 def cones(model: Model, alice: Sequence[Word], bob: Sequence[Word]) -> list[Cone]:
     first = matrix_forms(gram_matrix(model.coordinates, 0, alice))
     second = matrix_forms(gram_matrix(model.coordinates, 1, bob))
-    listed = [[[list(letter) for letter in word] for word in words] for words in (alice, bob)]
+    listed = [encoding.words(alice), encoding.words(bob)]
 
     def cone(transpose: bool) -> Cone:
         def write(duals: Duals, bits: int) -> list[Json]:

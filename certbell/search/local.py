@@ -14,6 +14,7 @@ from .floats import density, rounded
 from .forms import stacked
 from .local_part import extendible_parties, extension_shape, hermitian_unknown, lifted, ppt_is_local
 from .settings import Settings
+from .solvers import solve
 from .step import Step, checked
 
 MOST_ENTRIES = 10**5
@@ -85,8 +86,6 @@ def _with_exact_marginal(operator: Entries, goal: Goal, party: int) -> Entries:
 
 def _extension(goal: Goal, party: int, settings: Settings) -> Step | None:
     """Minimise tr(W state) over W whose lift is PSD with trace 1. The dual is an extension less t times 1."""
-    from .solvers import solve
-
     state = goal.fixed_state()
     unknown = hermitian_unknown(state.size)
     matrix = lifted(unknown, goal, party)

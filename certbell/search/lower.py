@@ -7,12 +7,13 @@ import numpy as np
 
 from ..checker.inequality import Inequality
 from ..checker.state import State
+from ..formats.rounding import pure_state
 from .floats import coefficients, rounded
 from .seesaw import FREE, Batch, Seesaw, joined
 from .settings import Settings
 from .starts import Ranks, random_starts
 from .steering import BestState, steering
-from .witness import FRAME_BITS, Strategy, pure_state, rounded_measurements
+from .witness import FRAME_BITS, Strategy, rounded_measurements
 
 QUICK, THOROUGH = 20, 160
 """Numbers of starts for a small problem. Large problems get fewer."""

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from .. import encoding
 from ..checker.errors import Rejected
 from ..checker.goal import Goal
 from ..checker.inequality import Event, Inequality, Outcomes, axis
@@ -71,11 +72,7 @@ def _solved_exactly(table: Array, inequality: Inequality) -> list[fmpq]:
 
 
 def _step(goal: Goal, weighted: list[tuple[Event, fmpq]]) -> Step | None:
-    probabilities = [
-        {"event": [[list(letter) for letter in word] for word in event], "weight": str(weight)}
-        for event, weight in weighted
-        if weight
-    ]
+    probabilities = [{"event": encoding.words(event), "weight": str(weight)} for event, weight in weighted if weight]
     return checked({"rule": "no-signalling", "probabilities": probabilities}, goal)
 
 

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from .. import encoding
 from ..checker.goal import Goal
 from ..checker.inequality import Event, Outcomes
 from ..checker.rules.npa import moment
@@ -68,5 +69,4 @@ def prove(goal: Goal, level: str, settings: Settings, most_moments: int) -> Step
         return None
     dual = assembled(reduction.duals(solution)[0], n).real
     factor = rounded_json(factor_of(dual, BITS) * scale**0.5, BITS + max(0, -int(np.log2(scale))))
-    listed = [[[list(letter) for letter in word] for word in event] for event in words]
-    return checked({"rule": "npa", "words": listed, "factor": factor}, goal)
+    return checked({"rule": "npa", "words": list(map(encoding.words, words)), "factor": factor}, goal)

@@ -12,9 +12,10 @@ from ..checker.inequality import Inequality, axis
 from ..checker.matrix import Matrix
 from ..checker.rules.horodecki import correlations
 from ..checker.state import State
+from ..formats.rounding import pure_state
 from .job import Job
 from .seesaw import Batch, first_indices
-from .witness import Strategy, exact_povm, exact_projectors, pure_state
+from .witness import Strategy, exact_povm, exact_projectors
 
 Precise = Any
 """An mpmath matrix or number."""

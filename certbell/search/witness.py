@@ -43,10 +43,6 @@ def unit(dim: int) -> Matrix:
     return Matrix.from_entries(identity(dim), dim, dim)
 
 
-def pure_state(ket: Matrix, dims: tuple[int, ...]) -> State:
-    return State(dims, kets=((1 / (ket @ ket.adjoint()).real[0, 0], ket),))
-
-
 def product_state(dims: tuple[int, ...]) -> State:
     return State(dims, sparse=identity(1))
 

@@ -5,6 +5,7 @@ from ..checker.theorem import AnyTheorem, LocalityTheorem
 from ..errors import InputError
 from ..inputs.pairing import paired
 from ..inputs.states.load_states import load_family, load_state
+from ..messages import Option
 from .options import Number, Options, most_settings, require_fit_for, state_options
 from .result import Result
 from .run import Output, Run, tolerance_from
@@ -22,7 +23,9 @@ def require_shared(state: State | None) -> None:
     if state is None:
         raise InputError("the state and the inequality cannot both be any: name a state or an inequality")
     if len(state.dims) < 2:
-        raise InputError("a Bell inequality needs two parties or more, and this state has one: split it with --dims")
+        raise InputError(
+            f"a Bell inequality needs two parties or more, and this state has one: split it with {Option('dims')}"
+        )
 
 
 class _Run(Run):

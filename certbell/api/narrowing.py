@@ -12,7 +12,6 @@ from ..exact.problem import GivenInequality, GivenState
 from ..inputs.pairing import paired
 from ..inputs.states.load_states import load_state
 from .covering import require_covered
-from .keywords import all_worded
 from .options import inequality_from, is_any, state_options
 from .result import Result
 
@@ -62,5 +61,5 @@ def narrowed(result: Result, state: object, inequality: object, reading: Any) ->
     if not matching:
         raise reasons[0]
     result.theorems = tuple(matching)
-    result.notices = all_worded(notice for source in (expression, given) if source for notice in source.notices)
+    result.notices = tuple(notice for source in (expression, given) if source for notice in source.notices)
     return result

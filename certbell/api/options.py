@@ -16,6 +16,7 @@ from ..exact.decimals import exact
 from ..exact.problem import GivenInequality
 from ..inputs.inequalities.load_inequalities import load_inequality
 from ..inputs.states.load_states import StateOptions
+from ..messages import Option
 from ..runtime.workers import Workers, available_cores
 from ..search.settings import Settings
 from ..search.upper.method_table import CHOICES, LEVELS
@@ -94,7 +95,7 @@ def inequality_options(
     options: Options,
 ) -> tuple[str | None, str | Sequence[Sequence[int]] | None, str | None, int | None]:
     index = options.get("inequality_index")
-    index = None if index is None else whole_number(index, "--inequality-index", 0)
+    index = None if index is None else whole_number(index, str(Option("inequality_index")), 0)
     return options.get("notation"), options.get("outcomes"), options.get("inequality_variable"), index
 
 
@@ -109,15 +110,17 @@ def radius_from(options: Options) -> fmpq:
 
 def most_settings(options: Options) -> int | None:
     count = options.get("settings")
-    return None if count is None else whole_number(count, "--settings", 2)
+    return None if count is None else whole_number(count, str(Option("settings")), 2)
 
 
 def require_fit_for(options: Options, *, named: bool, unnamed: bool) -> None:
     """Refuses an option that would be ignored, given which kinds of inequality are asked about."""
     if most_settings(options) and not unnamed:
-        raise InputError("--settings caps the search for an inequality, so it needs the inequality any")
+        raise InputError(f"{Option('settings')} caps the search for an inequality, so it needs the inequality any")
     if not named and str(options.get("method", "auto")).lower() != "auto":
-        raise InputError("--method is for the upper bound of a given inequality: name one, or leave the method out")
+        raise InputError(
+            f"{Option('method')} is for the upper bound of a given inequality: name one, or leave the method out"
+        )
 
 
 def free_dims(dims: str | Sequence[int] | None, outcomes: Outcomes) -> tuple[int, ...]:
@@ -133,7 +136,9 @@ def free_dims(dims: str | Sequence[int] | None, outcomes: Outcomes) -> tuple[int
     if len(chosen) != len(outcomes):
         raise InputError(f"the inequality has {len(outcomes)} parties, so it needs as many dimensions")
     if math.prod(chosen) > LARGEST_FREE_STATE:
-        raise InputError(f"the search over states handles a total dimension of {LARGEST_FREE_STATE}; lower --dims")
+        raise InputError(
+            f"the search over states handles a total dimension of {LARGEST_FREE_STATE}; lower {Option('dims')}"
+        )
     return chosen
 
 
@@ -142,7 +147,9 @@ def _level(options: Options, method: str) -> str | None:
         return None
     level = str(given).strip()
     if method not in LEVELS:
-        raise InputError(f"a level belongs to one of the methods {', '.join(LEVELS)}; choose one with --method")
+        raise InputError(
+            f"a level belongs to one of the methods {', '.join(LEVELS)}; choose one with {Option('method')}"
+        )
     if method == "sos" and level.lower() == "product":
         return None
     if method != "npa" and not re.fullmatch("[1-4]", level):

@@ -13,11 +13,12 @@ from ..exact.problem import GivenState
 from ..inputs.pairing import paired
 from ..inputs.sources import exists
 from ..inputs.states.load_states import load_family, load_state
+from ..messages import Command
 from ..search.job import Job
 from ..search.one_state import Single
 from .advice import advice
 from .any_inequality import prove_any, threshold_any
-from .keywords import KEYWORDS, errors_worded, listing
+from .keywords import KEYWORDS, listing, public_call
 from .notices import shortfall_in_digits
 from .options import Number, Options, free_dims, inequality_from, is_any, require_fit_for, state_options
 from .result import Result
@@ -91,7 +92,7 @@ class _Run(Run):
 
 
 @listing(KEYWORDS)
-@errors_worded()
+@public_call()
 def prove(state: object, inequality: object = "any", *, output: Output = None, **options: Unpack[Options]) -> Result:
     """Prove that the state violates the inequality, or that no measurements make it do so.
 
@@ -124,7 +125,7 @@ def prove(state: object, inequality: object = "any", *, output: Output = None, *
 
 
 @listing([name for name in KEYWORDS if name != "settings"])
-@errors_worded()
+@public_call()
 def bound(
     state: object,
     inequality: object,
@@ -145,7 +146,7 @@ def bound(
     if side not in ("lower", "upper", "both"):
         raise InputError(f"the side is lower, upper or both, not {side!r}")
     if is_any(inequality):
-        raise InputError("bounds are on the value of a given inequality; for any inequality, use `certbell prove`")
+        raise InputError(f"bounds are on the value of a given inequality; for any inequality, use {Command('prove')}")
     run = _Run(state, inequality, output, options, digits)
     search = run.single(state, bounds_above=side != "lower")
     run.search(lambda: search.bound(side))
@@ -157,7 +158,7 @@ def bound(
 
 
 @listing(KEYWORDS)
-@errors_worded()
+@public_call()
 def threshold(
     family: object,
     inequality: object = "any",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..checker.theorem import AnyTheorem, check
 from ..exact.decimals import fraction
 from .finding import Finding
-from .keywords import errors_worded
+from .keywords import public_call
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -102,14 +102,14 @@ class Result:
 
         return drawn(self._theorems, None if path is None else Path(path))
 
-    @errors_worded()
+    @public_call()
     def save_measurements(self, path: str | os.PathLike[str]) -> None:
         """Write the measurements behind the lower bounds to a .npz, .mat or .json file."""
         from ..report.outputs import save
 
         save("measurements", self._theorems, Path(path))
 
-    @errors_worded()
+    @public_call()
     def save_probabilities(self, path: str | os.PathLike[str]) -> None:
         """Write the probabilities that those measurements predict to a .npz, .mat, .csv or .json file."""
         from ..report.outputs import save

@@ -17,10 +17,10 @@ from ..exact import encoding
 from ..exact.decimals import exact
 from ..exact.problem import GivenFamily, GivenState
 from ..exact.uncovered_input import with_caution
+from ..messages import Command, Option
 from ..report.wording.robustness import radius_sentence
 from ..runtime.writing import require_room_for_certificate
 from ..search.settings import OutOfTime
-from .keywords import all_worded
 from .notices import about_radius
 from .options import Number, Options, exact_number, radius_from, require_known, settings_from
 from .result import Interrupted, Result
@@ -103,7 +103,10 @@ class Run(ABC):
         except Rejected as error:
             with limits.changed({name: 1000 * ceiling for name, ceiling in limits.DEFAULTS.items()}):
                 result = Result(certificate)
-            self.notices.append(f"To verify this certificate, raise a limit. It is {error.reason}.")
+            self.notices.append(
+                f"This certificate is {error.reason}. To verify it, raise that limit: "
+                f"{Command('verify', Option('limits'))}."
+            )
             return result
 
     def _is_about(self, states: States) -> bool:
@@ -125,7 +128,7 @@ class Run(ABC):
             result = Unproved(is_family=isinstance(self._given, GivenFamily))
         # Written first, since a remark can take several checks more, and Ctrl-C must not cost the proof.
         backups = result._write(self.output) if self.output and theorems else []
-        result.notices = (*all_worded([*self.notices, *remarks(result)]), *backups)
+        result.notices = (*self.notices, *remarks(result), *backups)
         if self._interrupted:
             raise Interrupted(result)
         return result

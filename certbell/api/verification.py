@@ -3,14 +3,16 @@
 import io
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..checker import limits as checker_limits
 from ..checker.errors import Rejected
 from ..errors import InputError
-from .keywords import READING_KEYWORDS, errors_worded, listing
+from ..messages import Option
+from .keywords import READING_KEYWORDS, listing, public_call
 from .result import Result
 
 
@@ -59,8 +61,19 @@ def _checked(certificate: str | os.PathLike[str] | bytes | BinaryIO | Result) ->
     return Result(_read_stream(certificate))
 
 
+@contextmanager
+def _limits_pointed_out() -> Iterator[None]:
+    """Only here, since the proving functions have no such option."""
+    try:
+        yield
+    except Rejected as error:
+        if error.limit is None:
+            raise
+        raise Rejected(f"{error.reason} (see {Option('limits')})", error.place, error.limit) from None
+
+
 @listing(READING_KEYWORDS)
-@errors_worded()
+@public_call()
 def verify(
     certificate: str | os.PathLike[str] | bytes | BinaryIO | Result,
     *,
@@ -80,7 +93,7 @@ def verify(
     for name, value in (limits or {}).items():
         if name not in checker_limits.DEFAULTS or type(value) is not int or value < 1:
             raise InputError(f"a limit is one of {', '.join(checker_limits.DEFAULTS)}, set to a positive integer")
-    with checker_limits.changed(limits or {}):
+    with checker_limits.changed(limits or {}), _limits_pointed_out():
         result = _checked(certificate)
         if state is not None or inequality is not None:
             from .narrowing import narrowed

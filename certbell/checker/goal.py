@@ -38,9 +38,24 @@ class Cut:
 
 
 @dataclass(frozen=True)
+class AnyDimension:
+    """Every state, of any dimensions."""
+
+
+@dataclass(frozen=True)
+class FixedDimensions:
+    """Every state of these dimensions."""
+
+    dims: tuple[int, ...]
+
+
+GoalStates = State | AnyDimension | FixedDimensions
+
+
+@dataclass(frozen=True)
 class Goal:
     inequality: Inequality
-    state: State | None
+    states: GoalStates
     radius: fmpq
     projective: bool
     ranks: Mapping[Measurement, tuple[int, ...]] = field(default_factory=dict)
@@ -50,6 +65,11 @@ class Goal:
         if self.state is None:
             raise Rejected("this rule needs a given state, and the claim is about any state")
         return self.state
+
+    @property
+    def state(self) -> State | None:
+        """The given state. A goal without one is not always about every dimension: see `states`."""
+        return self.states if isinstance(self.states, State) else None
 
     @property
     def margin(self) -> fmpq:

@@ -55,7 +55,7 @@ def allow(name: str, amount: int) -> None:
     """Call before the work that `amount` measures."""
     if amount > ceiling(name):
         asked = str(amount) if amount < 10**30 else "over 10^30"
-        raise Rejected(f"over the limit on {name}: {asked} asked, {ceiling(name)} allowed (see --limit)")
+        raise Rejected(f"over the limit on {name}: {asked} asked, {ceiling(name)} allowed", limit=name)
 
 
 def allow_digits(digits: int) -> None:

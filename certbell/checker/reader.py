@@ -98,7 +98,7 @@ class Node:
         try:
             yield
         except Rejected as error:
-            raise Rejected(error.reason, error.place or self.place) from None
+            raise Rejected(error.reason, error.place or self.place, error.limit) from None
 
     def _members(self) -> dict[str, object]:
         if type(self.value) is _Repeated:

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from .claim import Claim, LocalityClaim, read_claim, read_locality_claim
 from .errors import Rejected
-from .goal import Goal
+from .goal import AnyDimension, Goal
 from .limits import metered
 from .locality import separable
 from .locality.ground import Ground
@@ -115,7 +115,8 @@ def _check_theorem(node: Node, version: int) -> AnyTheorem:
 def _upper_bound(node: Node, claim: Claim, tree: Tree) -> fmpq:
     """One tree for one state or for any state; one for each end of a segment."""
     goals = [
-        Goal(claim.inequality, end, claim.states.radius, claim.projective) for end in claim.states.ends() or [None]
+        Goal(claim.inequality, end, claim.states.radius, claim.projective)
+        for end in claim.states.ends() or [AnyDimension()]
     ]
     return max(tree.bound(root, goal) for root, goal in zip(node.items(len(goals)), goals, strict=True))
 

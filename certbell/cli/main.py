@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..api.keywords import flags_kept
 from ..errors import InputError, MissingPackage, missing_explained
+from ..messages import spelt_for
 from . import console, parser
 
 MODULES = {"bound": "prove", "threshold": "prove"}
@@ -27,7 +27,7 @@ def _run(words: Sequence[str] | None) -> int:
 def main(words: Sequence[str] | None = None) -> int:
     console.set_encodings()
     try:
-        with missing_explained(), flags_kept():
+        with missing_explained(), spelt_for("command"):
             return _run(words)
     except (InputError, MissingPackage) as error:
         console.remark(f"certbell: {error}")

@@ -14,6 +14,7 @@ from ..checker.state import State
 from ..errors import InputError
 from ..exact import input_limits
 from ..exact.number_syntax import shown
+from ..messages import Option
 
 Dims = tuple[int, ...]
 
@@ -35,7 +36,7 @@ def whole_numbers(value: object, problem: str) -> tuple[int, ...]:
 
 
 def read_dims(value: object) -> Dims:
-    dims = whole_numbers(value, "the dimensions must be whole numbers, as in --dims 2x3")
+    dims = whole_numbers(value, f"the dimensions must be whole numbers, as in {Option('dims', '2x3')}")
     if min(dims) < 1 or len(dims) > input_limits.PARTIES or prod(dims) > input_limits.KET_SIZE:
         raise InputError(
             f"the dimensions must be positive, for at most {input_limits.PARTIES} parties, "
@@ -45,9 +46,9 @@ def read_dims(value: object) -> Dims:
 
 
 def read_keep(value: object) -> tuple[int, ...]:
-    keep = whole_numbers(value, "--keep takes parties counted from 0, as in --keep 0,2")
+    keep = whole_numbers(value, f"{Option('keep')} takes parties counted from 0, as in {Option('keep', '0,2')}")
     if min(keep) < 0 or len(set(keep)) < len(keep):
-        raise InputError("--keep takes different parties, counted from 0")
+        raise InputError(f"{Option('keep')} takes different parties, counted from 0")
     return keep
 
 
@@ -63,7 +64,7 @@ def settle_dims(size: int, own: Dims | None, asked: Dims | None) -> Dims | None:
     if own and asked:
         first, second = (set(accumulate(dims, operator.mul)) for dims in (own, asked))
         if not (first <= second or second <= first):
-            raise InputError(f"--dims {written(asked)} contradicts the state's own dimensions, {written(own)}")
+            raise InputError(f"{Option('dims', written(asked))} contradicts the state's own dimensions, {written(own)}")
     return asked or own
 
 
@@ -77,13 +78,15 @@ def infer_dims(size: int, parties: int | None, keep: Sequence[int] | None) -> tu
     if len(splits) == 1:
         return splits[0], ()
     if not splits:
-        wanted = "more parties than --keep names" if keep else f"{parties or 'several'} parties"
-        raise InputError(f"a state of size {size} does not split into {wanted}: check its shape, or give --dims")
+        wanted = f"more parties than {Option('keep')} names" if keep else f"{parties or 'several'} parties"
+        raise InputError(
+            f"a state of size {size} does not split into {wanted}: check its shape, or give {Option('dims')}"
+        )
     equal = [dims for dims in splits if len(set(dims)) == 1]
     if equal and parties and not keep:
-        return equal[0], (f"took the dimensions to be {written(equal[0])}; --dims gives another split",)
+        return equal[0], (f"took the dimensions to be {written(equal[0])}; {Option('dims')} gives another split",)
     choices = " or ".join(map(written, sorted(splits, key=len)[:4]))
-    raise InputError(f"a state of size {size} can be split in several ways: give --dims, such as {choices}")
+    raise InputError(f"a state of size {size} can be split in several ways: give {Option('dims')}, such as {choices}")
 
 
 def _factorisations(size: int) -> Iterator[Dims]:
@@ -97,7 +100,9 @@ def _factorisations(size: int) -> Iterator[Dims]:
 def marginal(state: State, keep: Sequence[int]) -> State:
     """The state of the parties in `keep`, in that order."""
     if max(keep) >= len(state.dims):
-        raise InputError(f"--keep names party {max(keep)}, but the state has the parties 0 to {len(state.dims) - 1}")
+        raise InputError(
+            f"{Option('keep')} names party {max(keep)}, but the state has the parties 0 to {len(state.dims) - 1}"
+        )
     dims = tuple(state.dims[party] for party in keep)
     size, places = prod(dims), []
     for index in range(state.size):

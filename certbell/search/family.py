@@ -21,7 +21,7 @@ from .lower.strategy import Strategy
 from .upper.attempt import Aim
 from .upper.descent import UpperSearch
 from .upper.holdout import Holdout, holdout
-from .upper.methods import local_state
+from .upper.methods import local
 from .upper.reach import Reach
 from .upper.step import Step
 
@@ -143,7 +143,7 @@ class Threshold:
         if p in self.proved or self._covered(p):
             return p in self.proved
         search, beta = self._upper_search(p), self.job.local_bound
-        if (step := local_state.by_inspection(search.goal)) and step.bound <= beta:
+        if (step := local.by_inspection(search.goal)) and step.bound <= beta:
             self.proved[p] = step
             return True
         search.whole(beta)

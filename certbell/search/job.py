@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..checker.claim import Claim, States
-from ..checker.goal import Goal
+from ..checker.goal import AnyDimension, Goal
 from ..checker.inequality import Inequality
 from ..checker.matrix import ONE
 from ..checker.state import State
@@ -38,7 +38,7 @@ class Job:
         return max(map(abs, self.inequality.varying_terms().values()), default=ONE)
 
     def goal(self, state: State | None, radius: fmpq) -> Goal:
-        return Goal(self.inequality, state, radius, self.projective)
+        return Goal(self.inequality, state or AnyDimension(), radius, self.projective)
 
     def least_value(self, strategy: Strategy, states: States) -> fmpq:
         values = (strategy.value(self.inequality, end) for end in states.ends() or [None])

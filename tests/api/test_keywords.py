@@ -7,30 +7,41 @@ import numpy as np
 import pytest
 
 import certbell
-from certbell.api.keywords import KEYWORDS, flags_kept, worded
+from certbell.api.keywords import KEYWORDS
 from certbell.api.options import Options
+from certbell.messages import Command, Option, spelt_for
 
 
 @pytest.mark.parametrize(
-    ("flags", "keywords"),
+    ("mention", "flags", "keywords"),
     [
-        ("give --dims, such as 2x3", "give `dims`, such as 2x3"),
-        ("as in --dims 2x3.", 'as in `dims="2x3"`.'),
-        ("--keep takes parties, as in --keep 0,2", '`keep` takes parties, as in `keep="0,2"`'),
-        ("--outcomes 2 if so, or --outcomes '2,2;3,2'", '`outcomes="2"` if so, or `outcomes="2,2;3,2"`'),
-        ("--repair takes the nearest", "`repair=True` takes the nearest"),
-        ("try --time-limit 600 or --settings 4", "try `time_limit=600` or `settings=4`"),
-        ("--method gram, sos or npa, which", '`method="gram"`, `method="sos"` or `method="npa"`, which'),
-        ("--method is for", "`method` is for"),
-        ("--from: no file (see --limit)", "`start`: no file (see `limits`)"),
-        ("`certbell bound --side lower` finds", '`certbell.bound(..., side="lower")` finds'),
-        ("no file 'a--dims' or --dims.csv or --no-such-flag", "no file 'a--dims' or --dims.csv or --no-such-flag"),
+        (Option("dims"), "--dims", "`dims`"),
+        (Option("dims", "2x3"), "--dims 2x3", '`dims="2x3"`'),
+        (Option("keep", "0,2"), "--keep 0,2", '`keep="0,2"`'),
+        (Option("outcomes", "2,2;3,2"), "--outcomes '2,2;3,2'", '`outcomes="2,2;3,2"`'),
+        (Option("repair", True), "--repair", "`repair=True`"),
+        (Option("time_limit", 600), "--time-limit 600", "`time_limit=600`"),
+        (Option("settings", 1), "--settings 1", "`settings=1`"),
+        (Option("start"), "--from", "`start`"),
+        (Option("limits"), "--limit", "`limits`"),
+        (Command("scan"), "`certbell scan`", "`certbell.scan`"),
+        (
+            Command("bound", Option("side", "lower")),
+            "`certbell bound --side lower`",
+            '`certbell.bound(..., side="lower")`',
+        ),
     ],
 )
-def test_flags_become_keywords_except_for_the_command(flags, keywords):
-    assert worded(flags) == worded(keywords) == keywords
-    with flags_kept():
-        assert worded(flags) == flags
+def test_flags_become_keywords_except_for_the_command(mention, flags, keywords):
+    with spelt_for("python"):
+        assert str(mention) == keywords
+    with spelt_for("command"), spelt_for("python"):
+        assert str(mention) == flags
+
+
+def test_a_users_own_text_is_not_reworded():
+    with pytest.raises(certbell.InputError, match="my --dims 2"):
+        certbell.prove("my --dims 2.csv", "CHSH")
 
 
 def test_errors_notices_and_records_name_keywords(tmp_path):

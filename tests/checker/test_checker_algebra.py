@@ -12,7 +12,7 @@ from flint import fmpq
 
 from certbell.checker import matrix
 from certbell.checker.claim import read_state
-from certbell.checker.goal import Goal
+from certbell.checker.goal import AnyDimension, Goal
 from certbell.checker.inequality import Inequality
 from certbell.checker.reader import Node
 from certbell.checker.rules.npa import moment
@@ -96,7 +96,7 @@ def test_split_keeps_the_value_and_the_ranks(dims, outcomes):
         measurements = [[ref.random_projectors(rng, own) for own in party] for party in ranks]
         before, goal = (
             ref.bell_value(terms, density, dims, measurements),
-            Goal(Inequality(outcomes, terms), None, 0, True),
+            Goal(Inequality(outcomes, terms), AnyDimension(), 0, True),
         )
         while open_ := [(p, s) for p, own in enumerate(ranks) for s in range(len(own)) if (p, s) not in goal.ranks]:
             p, s = rng.choice(open_)
@@ -144,7 +144,7 @@ def test_renaming_keeps_the_value(seed):
 
     ranks = [[rng.sample(range(9), count) for count in own] for own in outcomes]
     keyed = [{(p, s): tuple(r) for p, own in enumerate(t) for s, r in enumerate(own)} for t in (ranks, renamed(ranks))]
-    assert renaming.ranks(Goal(Inequality(outcomes, terms), None, 0, True, keyed[0])) == keyed[1]
+    assert renaming.ranks(Goal(Inequality(outcomes, terms), AnyDimension(), 0, True, keyed[0])) == keyed[1]
 
     state = State(dims, sparse=ref.entries(density))
     assert same_state(state, parties, State(new_dims, sparse=ref.entries(turned)))

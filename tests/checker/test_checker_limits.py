@@ -95,7 +95,7 @@ def test_isotropic_state_of_dimension_50_is_within_the_limits():
 def test_strategies_are_those_of_all_parties_but_the_largest():
     with limits.changed({"strategies": 11}):
         error = refusal(lambda: Inequality(((3,), (5, 5), (2, 2)), {}).local_bound)
-    assert str(error) == "over the limit on strategies: 12 asked, 11 allowed (see --limit)"
+    assert str(error) == "over the limit on strategies: 12 asked, 11 allowed"
 
 
 def test_an_amount_too_long_to_print_is_still_refused():

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError
-from ..keywords import worded
 from ..result import Result
 
 BAD_INPUT, INTERNAL_ERROR = "bad-input", "internal-error"
@@ -36,5 +35,5 @@ class ScanRecord:
 
 def failure(state: str | None, inequality: str, error: Exception) -> ScanRecord:
     if isinstance(error, InputError):
-        return ScanRecord(state, inequality, BAD_INPUT, error=worded(str(error)))
+        return ScanRecord(state, inequality, BAD_INPUT, error=str(error))
     return ScanRecord(state, inequality, INTERNAL_ERROR, error=f"{type(error).__name__}: {error}")

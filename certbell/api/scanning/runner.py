@@ -15,7 +15,7 @@ from ...runtime import workers as parallel
 from ...runtime.processes import on_one_core
 from ...runtime.writing import write_with_backup
 from ...search.settings import Settings
-from ..keywords import KEYWORDS, errors_worded, listing
+from ..keywords import KEYWORDS, listing, public_call
 from ..options import Options, require_known, settings_from
 from ..result import Result
 from . import task
@@ -160,7 +160,7 @@ class _Run:
 
 
 @listing(KEYWORDS)
-@errors_worded()
+@public_call()
 def scan(
     states: object,
     inequalities: object = "any",

@@ -16,9 +16,9 @@ from ...exact import encoding
 from ...exact.encoding import Json
 from ...exact.problem import GivenInequality, GivenState
 from ...exact.uncovered_input import with_caution
+from ...messages import Option
 from ...runtime.writing import safe_name
 from ..any_inequality import answers_any
-from ..keywords import all_worded
 from ..notices import about_radius
 from ..result import Result
 from ..unproved import Unproved
@@ -139,5 +139,7 @@ class ScanJob:
         if result.theorems:
             notices += about_radius(self.state, is_covered=not self._is_about_stored_state(result))
         if result.verdict != self.verdict(result):
-            notices.append("The local model is for projective measurements only; --projective asks for no more.")
-        return all_worded(notices)
+            notices.append(
+                f"The local model is for projective measurements only; {Option('projective', True)} asks for no more."
+            )
+        return tuple(notices)

@@ -54,4 +54,4 @@ def bound(node: Node, goal: Goal, context: Context) -> fmpq:
         allow("terms", len(image))
     node.require(total == identity(source_dim), "the channel does not preserve the trace")
     node.require(image == state.entries, "the channel does not give the state")
-    return context.bound(node["proof"], replace(goal, state=source, radius=ZERO)) + goal.margin
+    return context.bound(node["proof"], replace(goal, states=source, radius=ZERO)) + goal.margin

@@ -21,5 +21,5 @@ def bound(node: Node, goal: Goal, context: Context) -> fmpq:
     node.require(mixture(parts).equals(state), "the parts do not mix to the state")
     total = goal.margin
     for item, (weight, part) in zip(items, parts, strict=True):
-        total += weight * context.bound(item["proof"], replace(goal, state=part, radius=ZERO))
+        total += weight * context.bound(item["proof"], replace(goal, states=part, radius=ZERO))
     return total

@@ -8,6 +8,7 @@ from typing import Any
 from ...errors import InputError
 from ...exact.number_syntax import parse_number, shown
 from ...exact.typed_number import Number
+from ...messages import Command
 
 REMARKS = ("name", "label", "about", "comment", "remarks", "description", "source")
 """Keys that any document may have, and that are not read."""
@@ -37,7 +38,7 @@ def parse_json(text: str) -> Any:
 def require_keys(document: Mapping[Any, Any], known: Collection[str]) -> None:
     """An unknown key may be a mistyped one, or carry a meaning that would be lost."""
     if document.get("format") is not None and str(document["format"]).startswith("certbell/"):
-        raise InputError("this is a certificate, not an input: see `certbell verify` and `certbell show`")
+        raise InputError(f"this is a certificate, not an input: see {Command('verify')} and `certbell show`")
     for key in document:
         if key not in known and key not in REMARKS:
             close = get_close_matches(str(key)[:40], known, n=1)

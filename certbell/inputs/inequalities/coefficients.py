@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...exact.notations import from_collins_gisin, from_correlators, from_probabilities
 from ...exact.number_syntax import parse_rational, shown
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from ..files.table import Array, StatedBound, Table
 from .float_noise import in_both_readings
 from .scenario import AskedOutcomes, Notices, require_agreement, require_scenario, stated, written
@@ -35,11 +36,11 @@ def _spelled(name: object) -> str:
 
 def read_notation(name: object) -> str:
     if name is None:
-        raise InputError(f"bare numbers do not say what they mean: give --notation {' or '.join(_NOTATIONS)}")
+        raise InputError(f"bare numbers do not say what they mean: give {Option('notation')} {' or '.join(_NOTATIONS)}")
     for notation, others in _NOTATIONS.items():
         if _spelled(name) in (notation, *others):
             return notation
-    raise InputError(f"unknown notation {shown(name)}: --notation takes {', '.join(_NOTATIONS)}")
+    raise InputError(f"unknown notation {shown(name)}: {Option('notation')} takes {', '.join(_NOTATIONS)}")
 
 
 def from_table(table: Table, notation: str | None, asked: AskedOutcomes) -> GivenInequality:
@@ -47,7 +48,7 @@ def from_table(table: Table, notation: str | None, asked: AskedOutcomes) -> Give
     if table.array.ndim < 2 or min(table.array.shape[:2]) < 2:
         raise InputError(
             f"a table of coefficients needs an axis for each party; this one has the shape {table.array.shape}. "
-            "A flat row needs a list for each party, as in --outcomes '2,2;2,2'"
+            f"A flat row needs a list for each party, as in {Option('outcomes', '2,2;2,2')}"
         )
     require_notation(table.remarks, notation)
     table, asked = as_labelled(table, notation, asked)
@@ -60,7 +61,9 @@ def require_notation(remarks: tuple[str, ...], notation: str) -> None:
     found = (match for remark in remarks for match in _NOTATION_IN_REMARK.finditer(_spelled(remark)))
     named = {read_notation(match[1] or match[2]) for match in found}
     if named and notation not in named:
-        raise InputError(f"--notation {notation} contradicts the file, which says that its notation is {min(named)}")
+        raise InputError(
+            f"{Option('notation', notation)} contradicts the file, which says that its notation is {min(named)}"
+        )
 
 
 def with_bound(given: GivenInequality, table: Table) -> GivenInequality:
@@ -76,8 +79,9 @@ def with_bound(given: GivenInequality, table: Table) -> GivenInequality:
 def _collins_gisin(array: Array, asked: AskedOutcomes) -> tuple[Inequality, Notices]:
     if asked is None and set(array.shape) != {3}:
         raise InputError(
-            f"a Collins-Gisin table of shape {array.shape} fits several scenarios: give --outcomes 2 if every "
-            "setting has two outcomes, or a list for each party, as in --outcomes '2,2,2;3,2'"
+            f"a Collins-Gisin table of shape {array.shape} fits several scenarios: give {Option('outcomes', '2')} if "
+            "every "
+            f"setting has two outcomes, or a list for each party, as in {Option('outcomes', '2,2,2;3,2')}"
         )
     if not isinstance(asked, tuple):
         count = asked or 2
@@ -98,8 +102,8 @@ def _correlator(array: Array, asked: AskedOutcomes) -> tuple[Inequality, Notices
         if array.flat[0] or min(array.shape) == 2:
             without = tuple((2,) * length for length in array.shape)
             raise InputError(
-                f"give --outcomes '{written(outcomes)}' if index 0 of this table stands for the identity, "
-                f"or --outcomes '{written(without)}' if the table has no marginals"
+                f"give {Option('outcomes', written(outcomes))} if index 0 of this table stands for the identity, "
+                f"or {Option('outcomes', written(without))} if the table has no marginals"
             )
         if any(array.take(0, axis).any() for axis in range(array.ndim)):
             notices = ("read index 0 of each axis as the identity, so the table has marginal terms",)

@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.notations import Operator, from_operators
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from .expression_parser import ABSOLUTE, OBSERVABLE, PARTIES, Factor, Parser, Polynomial, add
 from .relabelling import is_relabelling
 from .scenario import AskedOutcomes, Notices, read_outcomes, require_agreement, require_scenario, stated, written
@@ -111,7 +112,7 @@ def _parties(factors: set[Factor], joint_sizes: set[int], asked: AskedOutcomes) 
 def _outcomes(terms: Polynomial, parties: int, first: int, asked: AskedOutcomes) -> tuple[Outcomes, Notices]:
     if isinstance(asked, tuple):
         if len(asked) != parties:
-            raise InputError(f"--outcomes lists {len(asked)} parties, but the expression has {parties}")
+            raise InputError(f"{Option('outcomes')} lists {len(asked)} parties, but the expression has {parties}")
         return asked, ()
     named: dict[tuple[int, int], set[int]] = defaultdict(set)
     for party, setting, outcome in {factor for monomial in terms for factor in monomial}:
@@ -129,7 +130,7 @@ def _outcomes(terms: Polynomial, parties: int, first: int, asked: AskedOutcomes)
     if marginal or len(set(map(max, several))) > 1 or min(map(min, several)) > 0:
         raise InputError(
             "the expression does not show how many outcomes there are: they count from 0, so give "
-            f"--outcomes '{written(outcomes)}' if it names each setting's last one, and more if it does not"
+            f"{Option('outcomes', written(outcomes))} if it names each setting's last one, and more if it does not"
         )
     return outcomes, (f"took the outcomes to be {written(outcomes)}, as the expression names no others",)
 
@@ -141,7 +142,7 @@ def _inequality(terms: Polynomial, outcomes: Outcomes, first: int) -> Inequality
         _, setting, outcome = factor
         x, name = setting - first, f"setting {setting} of party {PARTIES[party]}"
         if x >= len(outcomes[party]):
-            raise InputError(f"--outcomes has no count for {name}")
+            raise InputError(f"{Option('outcomes')} has no count for {name}")
         if outcome >= outcomes[party][x]:
             raise InputError(f"{name} has the outcomes 0 to {outcomes[party][x] - 1}, not {outcome}")
         if outcome == OBSERVABLE and outcomes[party][x] != 2:

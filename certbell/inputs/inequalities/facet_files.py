@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...exact.number_syntax import parse_number, shown
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from ..files.table import Array, StatedBound, number_array
 from ..files.text import RELATION, read_cell, stated_bound
 from .coefficients import require_notation
@@ -126,7 +127,10 @@ def _facet(line: str, layout: RowLayout, places: dict[str, int], width: int | No
         line, bound = line[: relation.start()], stated_bound(relation[0].replace("=>", ">="), line[relation.end() :])
     if not (_ROW.fullmatch(line) or (not places and re.search("[,;]", line))):
         if width not in (None, *layout.widths):
-            raise InputError(f"there are {width} variables, but --notation and --outcomes need {layout.widths[0]}")
+            raise InputError(
+                f"there are {width} variables, but {Option('notation')} and {Option('outcomes')} need "
+                f"{layout.widths[0]}"
+            )
         return layout.read(_sum(line, places, width or layout.widths[0]), bound)
     row = _numbers(line)
     if width not in (None, len(row) - (bound is None)):

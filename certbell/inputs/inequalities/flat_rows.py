@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.number_syntax import shown
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from ..files.table import Array, StatedBound, Table, checked, to_number
 from .coefficients import from_table, read_notation, require_notation, with_bound
 from .float_noise import real_rational
@@ -29,8 +30,9 @@ class RowLayout:
     def __init__(self, notation: str | None, asked: AskedOutcomes, names: Sequence[str] = ()) -> None:
         if notation is None or not isinstance(asked, tuple):
             raise InputError(
-                "flat rows do not say what their numbers mean: give --notation, and --outcomes with a list "
-                "for each party, as in --notation collins-gisin --outcomes '2,2;2,2'"
+                f"flat rows do not say what their numbers mean: give {Option('notation')}, and {Option('outcomes')} "
+                "with a list "
+                f"for each party, as in {Option('notation', 'collins-gisin')} {Option('outcomes', '2,2;2,2')}"
             )
         self.notation, self.outcomes, self.names = read_notation(notation), asked, names
         self.shape = _shape(self.notation, asked)
@@ -77,7 +79,9 @@ class RowLayout:
             return []
         others = ("P", "p") if self.notation == "correlator" else ("E", "<", "⟨")
         if self.notation == "probability" or max(map(max, self.outcomes)) > 2:
-            raise InputError("the names show no outcomes, so they need two for each setting, and --notation cg or fc")
+            raise InputError(
+                f"the names show no outcomes, so they need two for each setting, and {Option('notation', 'cg')} or fc"
+            )
         first = min(1, *(int(setting) for term in terms for _, setting in term))
         cells: dict[tuple[int, ...], None] = {}
         for match, term in zip(matches, terms, strict=True):

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from ..files.detection import choose, document_in, read_file, variables_in
 from ..files.json_input import integers, parse_json, require_keys
 from ..files.objects import table_of
@@ -72,7 +73,7 @@ def _in_variables(
         # QETLAB describes a table by [outcomes of A, outcomes of B, settings of A, settings of B].
         own = _described(integers(list(map(to_number, checked(read("desc")).flat))), asked)
         variables, asked = {name: entry for name, entry in variables.items() if name != "desc"}, own
-    table = choose(variables, variable, "--inequality-variable")
+    table = choose(variables, variable, str(Option("inequality_variable")))
     return members_of_table(replace(table, remarks=(*table.remarks, *remarks)), notation, asked)
 
 
@@ -131,7 +132,9 @@ def _from_mapping(document: Mapping[Any, Any], notation: str | None, asked: Aske
     else:
         own_notation = read_notation(document["notation"]) if "notation" in document else notation
         if notation and read_notation(notation) != read_notation(own_notation):
-            raise InputError(f"--notation {notation} contradicts the inequality's own notation, {own_notation}")
+            raise InputError(
+                f"{Option('notation', notation)} contradicts the inequality's own notation, {own_notation}"
+            )
         table = table_of(document["coefficients"])
         given = from_table(
             replace(table, bound=None if bound is None else StatedBound(bound, False)), own_notation, own

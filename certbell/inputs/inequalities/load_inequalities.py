@@ -10,6 +10,7 @@ from ... import catalog
 from ...checker.inequality import Inequality
 from ...errors import InputError
 from ...exact.problem import GivenInequality
+from ...messages import Command, Option
 from ..sources import blaming, exists, is_name, located, shadowed
 from .expressions import from_expression, looks_like_expression
 from .scenario import AskedOutcomes, Loader, read_outcomes, require_agreement, require_scenario
@@ -27,11 +28,11 @@ def load_inequality(
     with blaming(_path(source)):
         if index is None and len(members) > 1:
             raise InputError(
-                f"this is a list of {len(members)} inequalities: pick one with --inequality-index, "
-                "or use `certbell scan`"
+                f"this is a list of {len(members)} inequalities: pick one with {Option('inequality_index')}, "
+                f"or use {Command('scan')}"
             )
         if not 0 <= (index or 0) < len(members):
-            raise InputError(f"--inequality-index must be from 0 to {len(members) - 1}")
+            raise InputError(f"{Option('inequality_index')} must be from 0 to {len(members) - 1}")
     return _member(source, members, index or 0)
 
 

@@ -10,6 +10,7 @@ from ...checker.inequality import Inequality
 from ...errors import InputError
 from ...exact.notations import Operator, from_operators
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from ..files.table import Array
 from .coefficients import from_probability_array, read_notation
 from .float_noise import in_both_readings
@@ -34,8 +35,9 @@ def from_named_arrays(
     if names == _QETLAB and "a_val" not in present and "b_val" not in present:
         if notation is None or read_notation(notation) not in _OUTCOME_VALUES:
             raise InputError(
-                "a_val and b_val are missing: add the values of the outcomes, or give --notation correlator "
-                "for the values 1 and -1, or --notation collins-gisin for 1 and 0"
+                "a_val and b_val are missing: add the values of the outcomes, or give "
+                f"{Option('notation', 'correlator')} "
+                f"for the values 1 and -1, or {Option('notation', 'collins-gisin')} for 1 and 0"
             )
         names, values = names[:3], [np.array(_OUTCOME_VALUES[read_notation(notation)])] * 2
     for name in names:

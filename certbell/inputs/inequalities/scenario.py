@@ -15,6 +15,7 @@ from ...exact.nearby_states import has_short_denominator
 from ...exact.notations import tensor_size
 from ...exact.number_syntax import shown
 from ...exact.problem import GivenInequality
+from ...messages import Option
 from ..parties import whole_numbers
 
 AskedOutcomes = Outcomes | int | None
@@ -27,7 +28,12 @@ FLOAT_NOISE = fmpq(1, 2**44)
 SHORT_DENOMINATOR = 10**10
 """A number with no longer a denominator shows no such noise."""
 
-_SYNTAX = "give one count for all settings, as in --outcomes 2, or a list for each party, as in --outcomes '2,2,2;3,2'"
+
+def _syntax() -> str:
+    return (
+        f"give one count for all settings, as in {Option('outcomes', '2')}, or a list for each party, as in "
+        f"{Option('outcomes', '2,2,2;3,2')}"
+    )
 
 
 def read_outcomes(value: Any) -> Outcomes | int:
@@ -35,10 +41,10 @@ def read_outcomes(value: Any) -> Outcomes | int:
         return require_scenario(((int(value),),) * 2)[0][0]
     parties = re.split(r"[;/]|[)\]][\s,]*[(\[]", value) if isinstance(value, str) else value
     if not hasattr(parties, "__iter__") or isinstance(parties, dict):
-        raise InputError(f"{_SYNTAX}; found {shown(value)}")
-    outcomes = tuple(whole_numbers(party, _SYNTAX) for party in parties)
+        raise InputError(f"{_syntax()}; found {shown(value)}")
+    outcomes = tuple(whole_numbers(party, _syntax()) for party in parties)
     if len(outcomes) < 2:
-        raise InputError(f"{_SYNTAX}; found {shown(value)}")
+        raise InputError(f"{_syntax()}; found {shown(value)}")
     return require_scenario(outcomes)
 
 
@@ -62,7 +68,7 @@ def require_agreement(own: Outcomes, asked: AskedOutcomes) -> None:
     if isinstance(asked, int):
         asked = tuple((asked,) * len(counts) for counts in own)
     if asked not in (None, own):
-        raise InputError(f"--outcomes contradicts the inequality's own outcomes, {written(own)}")
+        raise InputError(f"{Option('outcomes')} contradicts the inequality's own outcomes, {written(own)}")
 
 
 def stated(given: GivenInequality, bound: fmpq | None = None, at_least: bool = False) -> GivenInequality:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...exact.number_syntax import shown
+from ...messages import Option
 from ..files.table import Array, Table, checked
 from .scenario import AskedOutcomes, Notices, require_agreement, require_scenario, written
 
@@ -88,7 +89,7 @@ def as_labelled(table: Table, notation: str, asked: AskedOutcomes) -> tuple[Tabl
         if notation == "collins-gisin":
             raise InputError(
                 "the labels name settings only, but a Collins-Gisin table has a row and a column of marginals: "
-                "label them `marginal`, or give --notation correlator"
+                f"label them `marginal`, or give {Option('notation', 'correlator')}"
             )
         notices += ("the labels name settings only, so the table has no marginals",)
     elif rows.identity or columns.identity:
@@ -172,7 +173,7 @@ def _require_fit(axis: _Axis, notation: str) -> None:
     named = {setting.notation for setting in settings} - {None, notation}
     if named or (notation == "correlator" and any(setting.outcome is not None for setting in settings)):
         meant = "probabilities" if notation == "correlator" else "correlators"
-        raise InputError(f"--notation {notation} contradicts the labels, which name {meant}")
+        raise InputError(f"{Option('notation', notation)} contradicts the labels, which name {meant}")
     distinct = [setting[:2] for setting in settings if notation == "correlator" or setting.outcome is not None]
     if repeated := [number for (number, _), uses in Counter(distinct).items() if uses > 1]:
         raise InputError(f"the labels name setting {repeated[0]} twice")
@@ -221,6 +222,6 @@ def _usual_layout(table: Table, only: _Axis | None, notation: str, asked: AskedO
 def _may_lack_marginals(array: Array, cause: str) -> InputError:
     with_identity, without = (written(tuple((2,) * (length - k) for length in array.shape)) for k in (1, 0))
     return InputError(
-        f"{cause}: give --outcomes '{with_identity}' if the first row and column hold marginals, "
-        f"or --outcomes '{without}' if the table has none"
+        f"{cause}: give {Option('outcomes', with_identity)} if the first row and column hold marginals, "
+        f"or {Option('outcomes', without)} if the table has none"
     )

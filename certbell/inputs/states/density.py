@@ -14,6 +14,7 @@ from ...exact import decimals, input_limits
 from ...exact.nearby_states import enclosed_matrix, exact_state, matrix_distance, root_above, shifted_state, short_above
 from ...exact.problem import GivenState
 from ...exact.typed_number import Number
+from ...messages import Option
 from ..files.precision import (
     ARITHMETIC_ERROR,
     EPSILON,
@@ -159,7 +160,7 @@ def _is_multiple(values: Array, within: float = NEAR) -> bool:
 
 def _advice(values: Array) -> str:
     if _is_near(values):
-        return "--repair takes the nearest state"
+        return f"{Option('repair', True)} takes the nearest state"
     if _is_multiple(values):
         return "If it is a multiple of a state, divide it by its trace"
     return "No state is near it: check that this is the density matrix, in full"

@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...exact import decimals, input_limits
 from ...exact.nearby_states import enclosed_ket, pure_state, ray_distance, rounded, row, short_above, squared_norm
 from ...exact.problem import GivenState
+from ...messages import Option
 from ..files.precision import Approximation, approximate, fraction_error, norm_above, simple_fractions
 from ..files.table import Array
 
@@ -37,7 +38,9 @@ def ket_state(array: Array, dims: tuple[int, ...], repair: bool) -> GivenState:
         return replace(typed, distance=distance, notices=(notice,) if given.is_printed else ())
     if not repair:
         advice = (
-            "--repair normalises it" if abs(length - 1) < 0.1 else "if these are its amplitudes, divide them by that"
+            f"{Option('repair', True)} normalises it"
+            if abs(length - 1) < 0.1
+            else "if these are its amplitudes, divide them by that"
         )
         raise InputError(f"read as a ket, this vector has the norm {length:.12g}, not 1; {advice}")
     return replace(typed, notices=(f"normalised the ket: its norm was {length:.12g}",))

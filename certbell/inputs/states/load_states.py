@@ -16,6 +16,7 @@ from ... import catalog
 from ...checker.state import State
 from ...errors import InputError
 from ...exact.problem import GivenFamily, GivenState
+from ...messages import Command, Option
 from ..parties import Dims, marginal, read_dims, read_keep, settle_dims, written
 from ..sources import blaming, exists, is_dirac, is_name, located, shadowed
 
@@ -58,9 +59,11 @@ def load_state(source: object, options: StateOptions = _NO_OPTIONS) -> GivenStat
     count = len(opened.members)
     with blaming(source):
         if options.index is None and opened.members.is_stack:
-            raise InputError(f"this is a stack of {count} states: pick one with --index, or use `certbell scan`")
+            raise InputError(
+                f"this is a stack of {count} states: pick one with {Option('index')}, or use {Command('scan')}"
+            )
         if not 0 <= (options.index or 0) < count:
-            raise InputError(f"--index must be from 0 to {count - 1}")
+            raise InputError(f"{Option('index')} must be from 0 to {count - 1}")
     return _member(source, opened, options.index or 0, options)
 
 
@@ -91,7 +94,9 @@ def load_family(source: object, start: object | None = None, options: StateOptio
     if isinstance(source, GivenFamily) or (isinstance(source, str) and catalog.leaves_p_open(source)):
         family = source if isinstance(source, GivenFamily) else catalog.named_family(source)
         if start is not None:
-            raise InputError(f"{family.label or 'this'} is a family already: leave out --from, or give a value for p")
+            raise InputError(
+                f"{family.label or 'this'} is a family already: leave out {Option('start')}, or give a value for p"
+            )
         first, last = (load_state(GivenState(end, label=family.label), options) for end in (family.start, family.end))
         return replace(family, start=_particular(first), end=_particular(last), label=last.label)
     last = load_state(source, options)
@@ -99,7 +104,7 @@ def load_family(source: object, start: object | None = None, options: StateOptio
         return catalog.noisy_family(last)
     first = _load_start(start, _particular(last), options)
     label = f"{last.label} from {first.label}" if last.label and first.label else None
-    notices = last.notices + tuple(f"--from: {notice}" for notice in first.notices)
+    notices = last.notices + tuple(f"{Option('start')}: {notice}" for notice in first.notices)
     return GivenFamily(_particular(first), _particular(last), max(first.distance, last.distance), label, notices)
 
 
@@ -201,7 +206,11 @@ def _for_parties(given: GivenState, options: StateOptions) -> GivenState:
         given = _changed(given, marginal(_particular(given), keep), f"parties {','.join(map(str, keep))}")
     dims = _particular(given).dims
     if options.parties not in (None, len(dims)):
-        advice = ": pick parties with --keep, or group them with --dims" if len(dims) > (options.parties or 0) else ""
+        advice = (
+            f": pick parties with {Option('keep')}, or group them with {Option('dims')}"
+            if len(dims) > (options.parties or 0)
+            else ""
+        )
         raise InputError(
             f"the state has {len(dims)} parties ({written(dims)}), but the inequality has {options.parties}{advice}"
         )
@@ -221,5 +230,5 @@ def _particular(given: GivenState) -> State:
 
 def _load_start(start: object, end: State, options: StateOptions) -> GivenState:
     """The start is a state of the parties that remain, so --variable, --index and --keep are not for it."""
-    with blaming("--from"):
+    with blaming(str(Option("start"))):
         return load_state(start, StateOptions(dims=end.dims, repair=options.repair, parties=len(end.dims)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...exact import input_limits
+from ...messages import Option
 from ..files.table import Array, Table, checked, join_parts, to_floats
 from ..parties import written
 
@@ -65,7 +66,9 @@ def members(table: Table, dims: tuple[int, ...] | None) -> Members:
         return matrices[0]
     shape = f"{array.shape[0]} rows and {array.shape[1]} columns" if array.ndim == 2 else f"the shape {array.shape}"
     if fitting:
-        raise InputError(f"an array with {shape} can be read in several ways: save one square matrix, or give --dims")
+        raise InputError(
+            f"an array with {shape} can be read in several ways: save one square matrix, or give {Option('dims')}"
+        )
     raise InputError(f"an array with {shape} is not a square matrix, a ket, or a stack of normalised ones")
 
 

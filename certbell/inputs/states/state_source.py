@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...exact.problem import GivenState
+from ...messages import Option
 from ..files.detection import choose, document_in, is_dims, read_file, variables_in
 from ..files.json_input import integers, require_keys
 from ..files.objects import table_of
@@ -64,7 +65,7 @@ def open_source(source: object, variable: str | None, asked: Dims | None) -> Sta
     elif isinstance(content, dict):
         table = _from_variables(content, variable)
     elif variable is not None:
-        raise InputError("--variable picks from a file of several arrays, and this is one state")
+        raise InputError(f"{Option('variable')} picks from a file of several arrays, and this is one state")
     elif isinstance(source, str):
         table = from_dirac(source, asked)
     else:
@@ -99,7 +100,7 @@ def _from_text(text: str, variable: str | None, asked: Dims | None) -> Table:
 
 def _from_variables(variables: Variables, wanted: str | None) -> Table:
     """A variable called `dims` next to a state, which in HDF5 is in its group, gives its dimensions."""
-    table = choose(variables, wanted, "--variable")
+    table = choose(variables, wanted, str(Option("variable")))
     groups = [name.rpartition("/")[0] for name in variables if name in table.remarks]
     beside = [name for name in variables if is_dims(name) and name.rpartition("/")[0] in ("", *groups)]
     if not beside:

@@ -11,6 +11,7 @@ from ...checker.rules.witness import Witness
 from ...checker.theorem import AnyTheorem, Theorem
 from ...errors import InputError
 from ...exact.arrays import Array
+from ...messages import Command, Option
 
 Arrays = dict[str, Array]
 _MAT_HEADER = b"MATLAB 5.0 MAT-file, written by certbell".ljust(116)
@@ -22,7 +23,7 @@ def witnessed(theorems: Sequence[AnyTheorem]) -> list[tuple[Theorem, Witness]]:
     if not found:
         raise InputError(
             "the certificate holds no measurements, because it proves only upper bounds or local models; "
-            "`certbell bound --side lower` finds the best ones for an inequality"
+            f"{Command('bound', Option('side', 'lower'))} finds the best ones for an inequality"
         )
     return found
 

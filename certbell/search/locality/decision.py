@@ -9,6 +9,7 @@ from ...checker.claim import States
 from ...checker.matrix import ZERO
 from ...exact.encoding import Json
 from ...exact.problem import GivenState
+from ...messages import Option
 from ..settings import Settings
 from .models.model_search import ModelSearch
 from .rounds import Rounds
@@ -125,11 +126,15 @@ class Decision:
         if self.settled:
             return []
         if self.model:
-            scope = "The model covers projective measurements, which is all that --projective asks for."
+            scope = (
+                f"The model covers projective measurements, which is all that {Option('projective', True)} asks for."
+            )
             return [scope, self._about_models("A model for all POVMs", self._models_can_grow)]
         if self._bare_violation or self._bare_model:
             fact = "violates an inequality" if self._bare_violation else "is separable"
-            return [f"The state itself {fact}, but no proof reaches across the radius. Try a smaller --radius."]
+            return [
+                f"The state itself {fact}, but no proof reaches across the radius. Try a smaller {Option('radius')}."
+            ]
         if not self._has_looked:
             return [f"Not even the simplest inequalities were tried. To decide it, try {self.rounds.more_time()}."]
         time_helps = self._models_can_grow or (cut_short and self._violation_may_come())
@@ -147,6 +152,6 @@ class Decision:
             return obstacle
         reach = self._models.reach
         reached = f"{subject} reached {reach:.4f} times the visibility." if reach else f"{subject} was not found."
-        ideas = [self.rounds.more_time()] * time_helps + ["a higher --settings"] * bool(self.most_settings)
-        ideas += ["a smaller --radius"] * (self.states.radius > NOTICEABLE_RADIUS)
+        ideas = [self.rounds.more_time()] * time_helps + [f"a higher {Option('settings')}"] * bool(self.most_settings)
+        ideas += [f"a smaller {Option('radius')}"] * (self.states.radius > NOTICEABLE_RADIUS)
         return f"{reached} To decide it, try {'; or '.join(ideas)}." if ideas else f"{reached} More time will not help."

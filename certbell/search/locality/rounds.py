@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from ...messages import Option
 from ..settings import OutOfTime, Settings
 
 DEFAULT_SECONDS = 90.0
@@ -37,4 +38,8 @@ class Rounds:
                 raise
 
     def more_time(self) -> str:
-        return "more time, such as --time-limit 900" if self.is_own_limit else "a longer --time-limit"
+        return (
+            f"more time, such as {Option('time_limit', 900)}"
+            if self.is_own_limit
+            else f"a longer {Option('time_limit')}"
+        )

@@ -12,6 +12,7 @@ from ...checker.matrix import ONE, ZERO
 from ...exact.decimals import ceil_to, floor_to, magnitude
 from ...exact.encoding import Json
 from ...exact.problem import GivenFamily
+from ...messages import Option
 from ..settings import Settings
 from .models.model_search import ModelSearch
 from .rounds import Rounds
@@ -143,7 +144,7 @@ class Window:
         if self.models.obstacle:
             return [self.models.obstacle]
         time_helps = self._models_can_grow or (cut_short and bool(self._open_sides()))
-        ideas = [self.rounds.more_time()] * time_helps + ["a higher --settings"] * bool(self.most_settings)
-        ideas += ["--projective, for a model of projective measurements alone"] * (not self.projective)
+        ideas = [self.rounds.more_time()] * time_helps + [f"a higher {Option('settings')}"] * bool(self.most_settings)
+        ideas += [f"{Option('projective', True)}, for a model of projective measurements alone"] * (not self.projective)
         limit = "Neither search is exact, so a window remains between the model and the inequality."
         return [f"{limit} To narrow it, try {'; or '.join(ideas)}." if ideas else limit]

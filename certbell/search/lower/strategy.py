@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from ...checker.goal import Goal
+from ...checker.goal import AnyDimension, Goal
 from ...checker.inequality import Inequality
 from ...checker.matrix import ONE, ZERO, Matrix, identity
 from ...checker.psd import is_psd
@@ -52,7 +52,7 @@ def product_state(dims: tuple[int, ...]) -> State:
 
 def deterministic(inequality: Inequality, dims: Sequence[int]) -> Measurements:
     """Constant answers that reach the local bound on every state."""
-    goal, outcomes = Goal(inequality, None, ZERO, True), inequality.outcomes
+    goal, outcomes = Goal(inequality, AnyDimension(), ZERO, True), inequality.outcomes
     measurements: list[list[list[Matrix]]] = [[] for _ in outcomes]
     # In the order in which the local bound enumerates them, each answer at least halves the work that is left.
     for party in sorted(range(len(outcomes)), key=lambda party: prod(outcomes[party])):

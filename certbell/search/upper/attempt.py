@@ -7,6 +7,7 @@ from flint import fmpq
 
 from ...checker.goal import Goal
 from ...checker.state import State
+from ...messages import Option
 from ..settings import Settings
 from .step import Step
 
@@ -46,7 +47,10 @@ class Way:
 
 
 NEEDS_A_STATE = "needs a given state; for any state the method is npa"
-NEEDS_PROJECTORS = "covers more than two outcomes only with --projective; for POVMs try gram, local or npa"
+
+
+def needs_projectors() -> str:
+    return f"covers more than two outcomes only with {Option('projective', True)}; for POVMs try gram, local or npa"
 
 
 def all_projective(goal: Goal) -> bool:

@@ -15,7 +15,7 @@ from ...exact.arrays import coefficients
 from ...exact.encoding import Json
 from ..renaming import Pattern
 from ..settings import Settings
-from .methods import linear_program
+from .methods import no_signalling
 from .step import Step, better
 
 MOST_CASES, MOST_LINEAR_BOUNDS = 20_000, 2_000
@@ -96,7 +96,7 @@ class CaseTree:
         """The proof, and whether it reaches the local bound. Neither depends on ranks or on the constant."""
         constant = goal.inequality.constant
         if (known := _linear_bounds.get(key)) is None:
-            step = linear_program.prove(goal, self._settings.seconds_left)
+            step = no_signalling.prove(goal, self._settings.seconds_left)
             self._settings.checkpoint()  # a program that was cut short gave only a crude bound
             if len(_linear_bounds) >= MOST_LINEAR_BOUNDS:
                 _linear_bounds.clear()

@@ -18,7 +18,7 @@ from ..settings import Settings
 from . import method_table, remote, support
 from .attempt import Aim, Attempt
 from .cases import Case, CaseTree, TooManyCases
-from .methods import linear_program
+from .methods import no_signalling
 from .step import Step, better, checked
 
 INSTANT = 0.05
@@ -62,7 +62,7 @@ class UpperSearch:
         return bool(self._tree) and not self.open_cases(target) and self.step().bound <= target
 
     def step(self) -> Step:
-        self._whole = self._whole or linear_program.prove(self.goal, self.settings.seconds_left)
+        self._whole = self._whole or no_signalling.prove(self.goal, self.settings.seconds_left)
         by_cases = self._lifted(self._tree.step(self._name)) if self._tree else None
         return better(self._whole, by_cases) or self._whole
 
@@ -173,7 +173,7 @@ class UpperSearch:
     def _mixture(self, family: GivenFamily, p: fmpq, later: fmpq, target: fmpq) -> Step | None:
         parts: list[encoding.Json] = []
         for weight, state in ((1 - p / later, family.start), (p / later, family.at(later))):
-            search = UpperSearch(replace(self.goal, state=state, radius=ZERO), self.settings, f"m{len(parts)}")
+            search = UpperSearch(replace(self.goal, states=state, radius=ZERO), self.settings, f"m{len(parts)}")
             search.whole(target)
             search.cheap(target)
             if not search.meets(target):

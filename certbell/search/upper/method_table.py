@@ -36,17 +36,17 @@ class Method:
 
 
 METHODS = {
-    "no-signalling": Method("linear_program.NO_SIGNALLING"),
+    "no-signalling": Method("no_signalling.NO_SIGNALLING"),
     "horodecki": Method("chsh_criteria.HORODECKI"),
     "semianalytic": Method("chsh_criteria.SEMIANALYTIC"),
-    "local": Method("local_state.LOCAL"),
-    "lagrange": Method("multipliers.LAGRANGE"),
-    "fixed-trace": Method("multipliers.FIXED_TRACE", by_cases=True),
-    "product": Method("product_relaxation.PRODUCT", by_cases=True, has_rungs=True),
-    "gram": Method("gram_products.GRAM", by_cases=True, after="fixed-trace", level="a word length", has_rungs=True),
-    "sos": Method("higher_orders.SOS", by_cases=True, after="fixed-trace", level="a degree", has_rungs=True),
-    "branch": Method("branching.BRANCH", by_cases=True, after="fixed-trace", has_rungs=True),
-    "npa": Method("all_states.NPA", level="such as 2 or 1+AB", has_rungs=True),
+    "local": Method("local.LOCAL"),
+    "lagrange": Method("lagrange.LAGRANGE"),
+    "fixed-trace": Method("lagrange.FIXED_TRACE", by_cases=True),
+    "product": Method("product.PRODUCT", by_cases=True, has_rungs=True),
+    "gram": Method("gram.GRAM", by_cases=True, after="fixed-trace", level="a word length", has_rungs=True),
+    "sos": Method("sos.SOS", by_cases=True, after="fixed-trace", level="a degree", has_rungs=True),
+    "branch": Method("branch.BRANCH", by_cases=True, after="fixed-trace", has_rungs=True),
+    "npa": Method("npa.NPA", level="such as 2 or 1+AB", has_rungs=True),
 }
 BASELINE = "no-signalling"
 """It always gives a bound, so every other method falls back on it."""

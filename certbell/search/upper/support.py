@@ -96,7 +96,7 @@ def _through_channel(goal: Goal, party: int) -> Reduction | None:
     def lifted(step: Step) -> Step:
         return Step(step.bound + goal.margin, {**node, "state": encoding.state(smaller), "proof": step.proof})
 
-    return Reduction(replace(goal, state=smaller, radius=ZERO), lifted)
+    return Reduction(replace(goal, states=smaller, radius=ZERO), lifted)
 
 
 def _rough_support(state: State, party: int) -> Matrix:
@@ -132,7 +132,7 @@ def _without_stray_noise(goal: Goal) -> Reduction | None:
         bound = weight * goal.inequality.local_bound + (1 - weight) * step.bound + goal.margin
         return Step(bound, {"rule": "convex", "parts": listed})
 
-    return Reduction(replace(goal, state=rest, radius=ZERO), lifted)
+    return Reduction(replace(goal, states=rest, radius=ZERO), lifted)
 
 
 def _one_reduction(goal: Goal) -> Reduction | None:

@@ -7,7 +7,7 @@ import pytest
 from search_kit import noisy, random_state, words_in
 
 import certbell
-from certbell.search.upper.methods import product_relaxation
+from certbell.search.upper.methods import product as product_method
 
 slow = pytest.mark.slow
 THRESHOLDS = [
@@ -79,7 +79,7 @@ def test_the_proof_carries_a_radius():
 
 def test_a_weak_rung_reaches_as_far_as_it_can(monkeypatch):
     """For two parties, two groups are the paper's lowest order, which it puts at 0.70711 for these states."""
-    monkeypatch.setattr(product_relaxation, "MOST_ROWS", 100)
+    monkeypatch.setattr(product_method, "MOST_ROWS", 100)
     result = certbell.threshold("isotropic:d=3", "CHSH", method="product", tol="1e-5")
     assert float(result.gaps[0][0]) == pytest.approx(0.70711, abs=2e-5)
     assert "The case with the ranks A1" in result.notices[0]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ....checker.state import State
 from ....exact.arrays import density
+from ....messages import Option
 from .separability import LARGEST_SPECTRUM, least_transposed_eigenvalue
 from .tensors import row_products
 
@@ -43,7 +44,10 @@ def to_strategies(state: State, noise_for_radius: float) -> str | None:
             "some outcome of a product measurement never occurs."
         )
     if noise < noise_for_radius:
-        return "The state has too little noise for a local model that bears this radius. Try a smaller --radius."
+        return (
+            "The state has too little noise for a local model that bears this radius. Try a smaller "
+            f"{Option('radius')}."
+        )
     return None
 
 

@@ -143,7 +143,7 @@ class Model:
 
 def toward(goal: Goal, target: fmpq, near: State) -> tuple[Model, Question]:
     """How far from `near` toward the goal's state is the target met? The data are affine, so one SDP tells."""
-    model = Model(replace(goal, state=near))
+    model = Model(replace(goal, states=near))
     limit = ONE.scaled(model.normalised(float(target - goal.margin)))
     direction = model.bell_operator.traced_with(density(goal.fixed_state()) - density(near))
     return model, Question(limit + model.value.scaled(-1), direction, FULL_REACH)

@@ -21,7 +21,7 @@ from ...sdp.forms import ONE as UNIT
 from ...sdp.forms import Forms, stacked
 from ...sdp.programs import Solution
 from ...settings import OutOfTime, Settings
-from ..attempt import NEEDS_A_STATE, NEEDS_PROJECTORS, Aim, Attempt, Way, all_projective, all_ranks_fixed
+from ..attempt import NEEDS_A_STATE, Aim, Attempt, Way, all_projective, all_ranks_fixed, needs_projectors
 from ..moments import square_cones
 from ..moments.case_model import Model
 from ..moments.relaxation import MOST_BITS, Relaxation, Terms
@@ -163,7 +163,7 @@ def _obstacle(goal: Goal, _: Settings) -> str | None:
         return NEEDS_A_STATE
     if goal.state.dims != (2, 2):
         return "is for two qubits"
-    return None if all_projective(goal) else NEEDS_PROJECTORS
+    return None if all_projective(goal) else needs_projectors()
 
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:

@@ -18,13 +18,13 @@ from ...settings import OutOfTime, Settings
 from ..attempt import (
     FULL_REACH,
     NEEDS_A_STATE,
-    NEEDS_PROJECTORS,
     Aim,
     Attempt,
     Way,
     all_projective,
     all_ranks_fixed,
     is_bloch_problem,
+    needs_projectors,
 )
 from ..moments.case_model import too_many_coordinates
 from ..step import Step, better, checked
@@ -48,7 +48,7 @@ ROUNDING_LOSS = 0.22
 def _obstacle(goal: Goal, _: Settings) -> str | None:
     if goal.state is None:
         return NEEDS_A_STATE
-    return too_many_coordinates(goal) if all_projective(goal) else NEEDS_PROJECTORS
+    return too_many_coordinates(goal) if all_projective(goal) else needs_projectors()
 
 
 def _seconds(rows: float) -> float:

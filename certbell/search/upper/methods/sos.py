@@ -6,7 +6,7 @@ from functools import partial
 
 from ....checker.goal import Goal
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, NEEDS_PROJECTORS, Attempt, Way, all_projective, is_bloch_problem
+from ..attempt import NEEDS_A_STATE, Attempt, Way, all_projective, is_bloch_problem, needs_projectors
 from ..moments import gram_cones, local_cones, square_cones
 from ..moments.case_model import Model, too_many_coordinates
 from ..moments.interior_point import has_room, sdp_attempt
@@ -16,7 +16,7 @@ from ..moments.relaxation import Terms
 def _obstacle(goal: Goal, _: Settings) -> str | None:
     if goal.state is None:
         return NEEDS_A_STATE
-    return too_many_coordinates(goal) if all_projective(goal) else NEEDS_PROJECTORS
+    return too_many_coordinates(goal) if all_projective(goal) else needs_projectors()
 
 
 def _with_effects(model: Model) -> Terms:

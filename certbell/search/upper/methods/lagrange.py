@@ -15,7 +15,7 @@ from ...sdp.forms import Forms, stacked
 from ...sdp.programs import Program, Reduction
 from ...sdp.solvers import TOLERANCE, solve
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, NEEDS_PROJECTORS, Aim, Attempt, Way, all_projective, is_bloch_problem
+from ..attempt import NEEDS_A_STATE, Aim, Attempt, Way, all_projective, is_bloch_problem, needs_projectors
 from ..moments.case_model import Model, Question, coordinate_count, multiplier_matrix, too_many_coordinates, toward
 from ..step import Step, checked
 
@@ -139,7 +139,7 @@ def _obstacle(goal: Goal, _: Settings) -> str | None:
         return NEEDS_A_STATE
     if any(sum(map(bool, event)) > 2 for event in goal.inequality.terms):
         return "is for two parties; try product or npa"
-    return too_many_coordinates(goal) if all_projective(goal) else NEEDS_PROJECTORS
+    return too_many_coordinates(goal) if all_projective(goal) else needs_projectors()
 
 
 def _attempt(goal: Goal, settings: Settings) -> Attempt:

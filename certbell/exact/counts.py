@@ -1,0 +1,54 @@
+"""A laboratory's counts, once they have been made exact: those of tomography, and those of a Bell test."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ..checker.inequality import Outcomes
+from ..checker.matrix import Matrix
+
+Choice = tuple[int, ...]
+"""A setting, or an outcome, for each party, counted from 0."""
+
+
+@dataclass(frozen=True)
+class CountedCell:
+    """One count of tomography. Its effect is `weight` times the tensor product of the factors."""
+
+    name: str
+    """As the file has it, such as "HV" or "XZ 01"."""
+    count: fmpq
+    """Not negative. It may be fractional, as after a subtraction of accidentals."""
+    weight: fmpq
+    """Exposure times efficiency times normalisation, which is positive."""
+    factors: tuple[Matrix, ...]
+    """PSD: one for each party, or a single matrix on the whole space."""
+
+
+@dataclass(frozen=True)
+class GivenCounts:
+    """The counts of tomography, in groups that are each multinomial given their total.
+
+    There is one group for all, or else each group's effects add up to a multiple of the identity, exactly.
+    """
+
+    dims: tuple[int, ...]
+    groups: tuple[tuple[CountedCell, ...], ...]
+    label: str | None = None
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class GivenBellCounts:
+    """The counts of a Bell test."""
+
+    outcomes: Outcomes
+    counts: Mapping[Choice, Mapping[Choice, fmpq]]
+    """By the settings that were measured, then by the outcomes. An outcome that is left out has the count 0."""
+    setting_names: tuple[tuple[str, ...], ...]
+    """For each party, how the file labels its settings."""
+    outcome_names: tuple[tuple[str, ...], ...]
+    """For each party, how the file labels its outcomes."""
+    label: str | None = None
+    notices: tuple[str, ...] = ()

@@ -10,13 +10,27 @@ from math import isqrt
 
 from flint import fmpq
 
+from ..state import State
+
 ROOT_BITS = 64
 
 
 @dataclass(frozen=True)
+class Subject:
+    """The state that is to have a local model, and for which measurements: projective ones, or else all POVMs."""
+
+    state: State
+    projective: bool
+    alone: bool
+    """The state is not the end of a segment, so state + D matters only where it is PSD."""
+
+
+@dataclass(frozen=True)
 class Ground:
+    """A ground that has been checked, with the largest radius that it bears."""
+
     kind: str
-    """`strategies`, or for a separable state `products` or `ppt`."""
+    """Its name in `grounds.GROUNDS`."""
     radius: fmpq
     terms: int = 0
     """The number of strategies or products listed."""
@@ -24,6 +38,8 @@ class Ground:
     """The number for each party."""
     images: int = 1
     """Over how many images the symmetries average each strategy."""
+    separable: bool = False
+    """Whether it shows the states to be separable. If not, they may be entangled."""
 
 
 def root_above(square: fmpq) -> fmpq:

@@ -80,7 +80,7 @@ def _three_qubit_contest() -> Contest:
         correlators[tuple(word[0][0] for word in event)] = float(coefficient)
     return Contest(
         "One three-qubit case to 1e-4; the same SDP through CVXPY and SCS",
-        lambda: float(attempt.run(Aim(exact(attained) + fmpq(1, 10**4), patient=True)).bound),
+        lambda: float(attempt.run(Aim(exact(attained) + fmpq(1, 10**4), wants_best=True)).bound),
         lambda: peers.product_relaxation(rho, correlators),
         15,
         1e-3,

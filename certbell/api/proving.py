@@ -71,7 +71,7 @@ class _Run(Run):
         parties = len(self.job.inequality.outcomes)
         if state is not None and len(state.dims) != parties:
             raise InputError(f"the state has {len(state.dims)} parties and the inequality has {parties}")
-        if bounds_above and self.job.settings.method != "auto":
+        if bounds_above and not self.job.settings.is_automatic:
             from ..search.upper.method_table import require_applicable
 
             require_applicable(self.job.goal(state, self.radius), self.job.settings)
@@ -118,7 +118,7 @@ def prove(state: object, inequality: object = "any", *, output: Output = None, *
 
     def remarks(result: Result) -> list[str]:
         if result.verdict == "undecided":
-            return [advice(run.job, run.job.goal(search.given.state, run.radius), run.cut_short, search.holdout)]
+            return [advice(run.job, run.job.goal(search.given.state, run.radius), run.cut_short, search.remaining_gap)]
         return run.radius_borne(result)
 
     return run.finish([theorem or search.bound_theorem("both")], remarks)
@@ -193,6 +193,6 @@ def threshold(
     def remarks(result: Result) -> list[str]:
         if all(high - low <= fraction(width) for low, high in result.gaps):
             return []
-        return [advice(run.job, run.job.goal(given.end, run.radius), run.cut_short, search.holdout)]
+        return [advice(run.job, run.job.goal(given.end, run.radius), run.cut_short, search.remaining_gap)]
 
     return run.finish(search.theorems(), remarks)

@@ -20,9 +20,9 @@ from .lower.seesaw import Batch
 from .lower.strategy import Strategy
 from .upper.attempt import Aim
 from .upper.descent import UpperSearch
-from .upper.holdout import Holdout, holdout
 from .upper.methods import local
 from .upper.reach import Reach
+from .upper.remaining_gap import RemainingGap, remaining_gap
 from .upper.step import Step
 
 WHOLE, ALL = 0, inf
@@ -63,7 +63,7 @@ class Threshold:
         if wanted[LEFT] > wanted[RIGHT]:
             return
         missing = [side for side in wanted if not self._prove_at(wanted[side], WHOLE)]
-        for side in missing if self.settings.method == "auto" else ():
+        for side in missing if self.settings.is_automatic else ():
             self._bisect(wanted[-side], wanted[side], side, WHOLE)  # something to show if the cases outlast the time
         for side in missing:
             if not self._prove_by_cases(wanted[-side], wanted[side], side):
@@ -132,7 +132,7 @@ class Threshold:
         self.settings.checkpoint(f"no violation at p = {float(p):.9g}?")
         self._searches += 1
         goal = self.job.goal(self.family.at(p), self.radius)
-        return UpperSearch(goal, self.settings, f"p{self._searches}", at_threshold=self.settings.method == "auto")
+        return UpperSearch(goal, self.settings, f"p{self._searches}", at_threshold=self.settings.is_automatic)
 
     def _keep(self, p: fmpq, search: UpperSearch) -> bool:
         if search.meets(self.job.local_bound):
@@ -146,13 +146,13 @@ class Threshold:
         if (step := local.by_inspection(search.goal)) and step.bound <= beta:
             self.proved[p] = step
             return True
-        search.whole(beta)
+        search.try_without_cases(beta)
         if rungs > WHOLE:
-            search.cheap(beta)
+            search.try_each_case_once(beta)
         while (rungs := rungs - 1) > 0 and not search.meets(beta) and search.next_seconds(beta) is not None:
             search.round(Aim(beta))
         if rungs == ALL:
-            search.whole(beta, inf)
+            search.try_without_cases(beta, inf)
         return self._keep(p, search)
 
     def _prove_by_cases(self, near: fmpq, far: fmpq, side: int) -> bool:
@@ -160,8 +160,8 @@ class Threshold:
         if self._covered(far):
             return False
         search, beta, rungs = self._upper_search(far), self.job.local_bound, 1
-        search.whole(beta)
-        search.cheap(beta)
+        search.try_without_cases(beta)
+        search.try_each_case_once(beta)
         reach = Reach(search, self.family.at(near), beta)
         can_reach = near != far and not search.is_reduced
 
@@ -192,16 +192,16 @@ class Threshold:
             return
         good = side * max(side * p for p in self.proved)
         # Under `auto` the cheap methods have been bisected already, and the dear ones may add nothing.
-        is_second = rungs == ALL and self.settings.method == "auto"
+        is_second = rungs == ALL and self.settings.is_automatic
         if is_second and not self._prove_at(side * min(side * good + self.tol, side * far), rungs):
             return
         while abs(far - good) > self.tol / 2:
             middle = floor_to((good + far) / 2, self.places + 1)
             good, far = (middle, far) if self._prove_at(middle, rungs) else (good, middle)
 
-    def holdout(self) -> Holdout | None:
+    def remaining_gap(self) -> RemainingGap | None:
         """Where the gap would have closed. None if the radius explains it, as that counts on both sides."""
-        found = holdout(self._failed) if self._failed else None
+        found = remaining_gap(self._failed) if self._failed else None
         return None if found is None or (self.radius and found.excess <= 2 * found.margin) else found
 
     def _segment(self, low: fmpq, high: fmpq) -> States:

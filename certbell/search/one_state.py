@@ -18,7 +18,7 @@ from .upper.method_table import climbs
 
 if TYPE_CHECKING:
     from .upper.descent import UpperSearch
-    from .upper.holdout import Holdout
+    from .upper.remaining_gap import RemainingGap
 
 CLOSE_ENOUGH = fmpq(2, 10**7)
 """A gap, relative to the largest coefficient, that floating-point solvers cannot narrow."""
@@ -84,7 +84,7 @@ class Single:
             self.lower.explore_faint()
         if self._violation_survives():
             return
-        self.upper.whole(beta)
+        self.upper.try_without_cases(beta)
         if self._settled_by_horodecki() or self._closed():
             return
         # For all but the smallest problems, more starts cost far less than the rank cases that they may spare.
@@ -92,7 +92,7 @@ class Single:
             self.lower.explore(THOROUGH)
             if self._violation_survives():
                 return
-        self.upper.cheap(beta)
+        self.upper.try_each_case_once(beta)
         self._through_family(beta)
         if self._closed() or cheaply:
             return
@@ -100,14 +100,14 @@ class Single:
         self.lower.polish(release=False)
         self._grow(float(beta + CLOSE_ENOUGH * self.job.scale))
         if not self._violation_found():
-            self.upper.dear(beta)
+            self.upper.try_stronger_relaxations(beta)
 
     def _grow(self, enough: float) -> None:
         if self._grows:
             grow(self.lower, enough)
 
     def _through_family(self, target: fmpq) -> None:
-        if self.given.member_of and self.job.settings.method == "auto" and not self.states.radius:
+        if self.given.member_of and self.job.settings.is_automatic and not self.states.radius:
             self.upper.through_family(*self.given.member_of, target)
 
     def _target(self) -> fmpq:
@@ -125,15 +125,17 @@ class Single:
             self.lower.explore_faint()
             self._grow(inf)
         else:
-            self.upper.whole(self._target())
-            self.upper.cheap(self._target())
+            self.upper.try_without_cases(self._target())
+            self.upper.try_each_case_once(self._target())
             if self.lower.best and not self.upper.meets(self._target()):
                 self._look_harder(self._target())
                 self.lower.polish()
                 self._grow(float(self.upper.step().bound - CLOSE_ENOUGH * self.job.scale))
                 if not self.lower.violates():
                     self._through_family(self._target())
-            self.upper.dear(self._target(), settle_for_less=True, briefly=self.lower.violates())
+            self.upper.try_stronger_relaxations(
+                self._target(), settle_for_less=True, skips_costliest=self.lower.violates()
+            )
         if side != "upper" and settings.digits and self.lower.best and self.lower.violates():
             from .lower import more_digits
 
@@ -165,11 +167,11 @@ class Single:
             return theorem if fmpq(theorem["claim"]["lower"]) > self.job.local_bound else None
         return None
 
-    def holdout(self) -> "Holdout | None":
+    def remaining_gap(self) -> "RemainingGap | None":
         """None if the stored state violates, so that only the radius stood in the way."""
-        from .upper.holdout import holdout
+        from .upper.remaining_gap import remaining_gap
 
-        return None if self.lower.violates() else holdout(self.upper)
+        return None if self.lower.violates() else remaining_gap(self.upper)
 
     def without_radius(self) -> "Single":
         """The same problem for the stored state alone, with the measurements found so far."""

@@ -29,6 +29,16 @@ class Settings:
     progress: Callable[[str], None] = _quiet
 
     @property
+    def is_automatic(self) -> bool:
+        """Whether certbell chooses the methods, and so leaves out those that another would beat."""
+        return self.method == "auto"
+
+    @property
+    def allows_large_programs(self) -> bool:
+        """A method that the user names may take several times the work that certbell would spend unasked."""
+        return self.method != "auto"
+
+    @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 

@@ -62,7 +62,7 @@ def _components(size: int, first: Array, second: Array) -> Array:
     return labels
 
 
-class Reduction:
+class ReducedProgram:
     """A smaller program with the same optimum, with its variables numbered from 0.
 
     Start from the variables of the cost and the first equality. Split each matrix into the blocks that

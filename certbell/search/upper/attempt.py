@@ -16,9 +16,9 @@ from .step import Step
 class Aim:
     target: fmpq
     """A bound at or under this need not be tight."""
-    patient: bool = False
+    wants_best: bool = False
     """Whether to find the method's best bound even if that misses the target. Otherwise a rough one will do."""
-    brief: bool = False
+    skips_costliest: bool = False
     """The aim is a closer value, which unlike a verdict has no natural end, so the dearest work is left out."""
 
 
@@ -39,7 +39,7 @@ FULL_REACH = 1.001
 
 
 @dataclass(frozen=True)
-class Way:
+class BoundingMethod:
     obstacle: Callable[[Goal, Settings], str | None]
     """Why it does not apply to this goal, as words that follow its name; or None if it does."""
     attempts: Callable[[Goal, Settings], Iterable[Attempt]]

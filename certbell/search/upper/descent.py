@@ -40,7 +40,7 @@ class UpperSearch:
         self._waiting = method_table.ladder(goal, settings, by_cases=False)
         self._whole: Step | None = None
         self._tree: CaseTree | None = None
-        self._reduction: support.Reduction | None = None
+        self._reduction: support.EasierGoal | None = None
         self._ladders: dict[Case, list[Attempt]] = {}
         self.tried: dict[Case, list[tuple[Attempt, bool]]] = {}
         """Each case's attempts so far, and whether they gave a bound."""
@@ -77,14 +77,14 @@ class UpperSearch:
             for case in self.open_cases(target)
         ]
 
-    def whole(self, target: fmpq, seconds: float = INSTANT, patient: bool = False) -> None:
+    def try_without_cases(self, target: fmpq, seconds: float = INSTANT, wants_best: bool = False) -> None:
         """Attempts that treat all ranks at once. Where there are no cases to turn to, it makes them all."""
         if self.goal.state is None or (self.settings.method != "auto" and not self._has_cases):
-            seconds, patient = inf, True
+            seconds, wants_best = inf, True
         while self._waiting and self._waiting[0].seconds <= seconds and not self.meets(target):
             if self._waiting[0].seconds > INSTANT:
                 self.settings.checkpoint(self._waiting[0].name)
-            self._whole = better(self._whole, self._waiting.pop(0).run(Aim(target, patient)))
+            self._whole = better(self._whole, self._waiting.pop(0).run(Aim(target, wants_best)))
 
     @cached_property
     def _has_cases(self) -> bool:
@@ -101,7 +101,7 @@ class UpperSearch:
             return
         pairs = zip(goal.fixed_state().dims, goal.inequality.outcomes, strict=True)
         choices = prod(comb(dim + count - 1, dim) for dim, counts in pairs for count in counts)
-        self.whole(target, min(choices, 10**6) * SECONDS_TO_LIST_A_CASE)
+        self.try_without_cases(target, min(choices, 10**6) * SECONDS_TO_LIST_A_CASE)
         try:
             if not self.meets(target):
                 self._tree = CaseTree(goal, party_symmetries([goal.fixed_state()]), self.settings)
@@ -126,7 +126,7 @@ class UpperSearch:
         attempts = [self._next(case) for case in self.open_cases(target)]
         return sum(attempt.seconds for attempt in attempts if attempt) if attempts and all(attempts) else None
 
-    def cheap(self, target: fmpq) -> None:
+    def try_each_case_once(self, target: fmpq) -> None:
         """Split into rank cases, and give each open one its lowest rung."""
         if not self.meets(target):
             self._split(target)
@@ -135,34 +135,36 @@ class UpperSearch:
     def round(self, aim: Aim) -> None:
         """Each open case climbs one rung, the worst first. It ends early if one of them is left with no rung."""
         if (seconds := self.next_seconds(aim.target)) is not None:
-            self.whole(aim.target, seconds)
+            self.try_without_cases(aim.target, seconds)
             if not self.meets(aim.target):
                 self._climb_all(self.open_cases(aim.target), replace(aim, target=self._inside(aim.target)))
 
-    def dear(self, target: fmpq, settle_for_less: bool = False, briefly: bool = False) -> None:
+    def try_stronger_relaxations(
+        self, target: fmpq, settle_for_less: bool = False, skips_costliest: bool = False
+    ) -> None:
         """The higher rungs.
 
         Once a case has missed the target on all of them there is no verdict to be had, and the other
         cases need only match it; they do so if `settle_for_less`.
         """
-        aim = Aim(target, brief=briefly)
+        aim = Aim(target, skips_costliest=skips_costliest)
         while not self.meets(aim.target) and self.open_cases(aim.target):
             if (stuck := self.stuck(aim.target)) is None:
                 self.round(aim)
                 continue
-            self._polish(stuck, replace(aim, target=self._inside(aim.target) - stuck.shift, patient=True))
+            self._polish(stuck, replace(aim, target=self._inside(aim.target) - stuck.shift, wants_best=True))
             if stuck in self.open_cases(aim.target):
                 if not settle_for_less:
                     break
                 aim = replace(aim, target=stuck.bound + self.is_reduced * self.goal.margin)
-        self.whole(target, inf, patient=settle_for_less or not self._tree)
+        self.try_without_cases(target, inf, wants_best=settle_for_less or not self._tree)
 
     def _polish(self, case: Case, aim: Aim) -> None:
         """Rough attempts stop once they know that they will miss. The strongest now finds its best bound."""
         rough = [attempt for attempt, has_answered in self.tried[case] if has_answered and attempt.can_be_rough]
         if rough:
             self.settings.checkpoint(f"{rough[-1].name}: the case that holds out, at {float(case.bound):.6g}")
-            case.improve(rough[-1].run(replace(aim, brief=self.settings.method == "auto")))
+            case.improve(rough[-1].run(replace(aim, skips_costliest=self.settings.method == "auto")))
 
     def through_family(self, family: GivenFamily, p: fmpq, target: fmpq) -> None:
         """A member of a family with a local start is a mixture of that start and any later member."""
@@ -174,8 +176,8 @@ class UpperSearch:
         parts: list[encoding.Json] = []
         for weight, state in ((1 - p / later, family.start), (p / later, family.at(later))):
             search = UpperSearch(replace(self.goal, states=state, radius=ZERO), self.settings, f"m{len(parts)}")
-            search.whole(target)
-            search.cheap(target)
+            search.try_without_cases(target)
+            search.try_each_case_once(target)
             if not search.meets(target):
                 return None
             parts.append({"weight": str(weight), "state": encoding.state(state), "proof": search.step().proof})

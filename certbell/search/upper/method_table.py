@@ -12,13 +12,13 @@ from ...errors import InputError
 
 if TYPE_CHECKING:
     from ..settings import Settings
-    from .attempt import Attempt, Way
+    from .attempt import Attempt, BoundingMethod
 
 
 @dataclass(frozen=True)
 class Method:
     home: str
-    """Its `Way`, under `methods/`."""
+    """Its `BoundingMethod`, under `methods/`."""
     by_cases: bool = False
     """Whether it is given each rank case, and not the whole problem."""
     after: str | None = None
@@ -29,9 +29,9 @@ class Method:
     """Whether it goes on to dearer attempts, and so needs a lower bound at which to stop."""
 
     @property
-    def way(self) -> "Way":
+    def way(self) -> "BoundingMethod":
         module, name = self.home.split(".")
-        way: Way = getattr(import_module(f"{__package__}.methods.{module}"), name)
+        way: BoundingMethod = getattr(import_module(f"{__package__}.methods.{module}"), name)
         return way
 
 
@@ -65,7 +65,7 @@ def require_applicable(goal: Goal, settings: "Settings") -> None:
         raise InputError(f"the method {settings.method} {obstacle}")
 
 
-def applicable(goal: Goal, settings: "Settings", by_cases: bool) -> list["Way"]:
+def applicable(goal: Goal, settings: "Settings", by_cases: bool) -> list["BoundingMethod"]:
     named = METHODS.get(settings.method)
     chosen = (
         method for name, method in METHODS.items() if named is None or name in (settings.method, named.after, BASELINE)

@@ -33,7 +33,7 @@ def task(goal: Goal, attempt: str, aim: Aim, settings: Settings) -> Json:
         "ranks": list(goal.ranks.items()),
         "attempt": attempt,
         "target": str(aim.target),
-        "brief": aim.brief,
+        "skips_costliest": aim.skips_costliest,
         "settings": {name: getattr(settings, name) for name in ("method", "level", "solver", "seed", "digits")},
         "seconds": settings.seconds_left,  # not a time of day, on which machines disagree
     }
@@ -46,7 +46,7 @@ def run(job: Json) -> bytes:
     attempt = next(one for one in ladder(goal, settings, by_cases=True) if one.name == job["attempt"])
     try:
         settings.checkpoint()
-        step = attempt.run(Aim(fmpq(job["target"]), brief=job["brief"]))
+        step = attempt.run(Aim(fmpq(job["target"]), skips_costliest=job["skips_costliest"]))
     except OutOfTime:
         step = None
     return json.dumps(step.proof, separators=(",", ":")).encode() if step else NO_PROOF

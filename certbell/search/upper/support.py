@@ -31,7 +31,7 @@ LARGEST = 420
 
 
 @dataclass(frozen=True)
-class Reduction:
+class EasierGoal:
     """A goal that is easier to close, and how a step for it becomes a step for the original."""
 
     goal: Goal
@@ -66,7 +66,7 @@ def _root_below(square: fmpq) -> fmpq:
     return fmpq((square.p * square.q << 2 * ROOT_BITS).isqrt(), square.q << ROOT_BITS)
 
 
-def _through_channel(goal: Goal, party: int) -> Reduction | None:
+def _through_channel(goal: Goal, party: int) -> EasierGoal | None:
     """A rational isometry onto the support need not exist. Then a trace of dephasing makes up for the rounding."""
     state, dim = goal.fixed_state(), goal.fixed_state().dims[party]
     columns = _orthogonal_support(partial_trace(state.entries, state.dims, [party]), dim)
@@ -96,7 +96,7 @@ def _through_channel(goal: Goal, party: int) -> Reduction | None:
     def lifted(step: Step) -> Step:
         return Step(step.bound + goal.margin, {**node, "state": encoding.state(smaller), "proof": step.proof})
 
-    return Reduction(replace(goal, states=smaller, radius=ZERO), lifted)
+    return EasierGoal(replace(goal, states=smaller, radius=ZERO), lifted)
 
 
 def _rough_support(state: State, party: int) -> Matrix:
@@ -107,7 +107,7 @@ def _rough_support(state: State, party: int) -> Matrix:
     return exact_projectors(rounded(vectors[:, ::-1], ROOT_BITS), [rank])[0] if rank < dim else unit(dim)
 
 
-def _without_stray_noise(goal: Goal) -> Reduction | None:
+def _without_stray_noise(goal: Goal) -> EasierGoal | None:
     """Rounding a state spreads a trace of white noise beyond its support. That part is local, and is split off."""
     state = goal.fixed_state()
     inside, projector = state.entries, identity(1)
@@ -132,10 +132,10 @@ def _without_stray_noise(goal: Goal) -> Reduction | None:
         bound = weight * goal.inequality.local_bound + (1 - weight) * step.bound + goal.margin
         return Step(bound, {"rule": "convex", "parts": listed})
 
-    return Reduction(replace(goal, states=rest, radius=ZERO), lifted)
+    return EasierGoal(replace(goal, states=rest, radius=ZERO), lifted)
 
 
-def _one_reduction(goal: Goal) -> Reduction | None:
+def _one_reduction(goal: Goal) -> EasierGoal | None:
     state, outcomes = goal.fixed_state(), goal.inequality.outcomes
     for party, dim in enumerate(state.dims):
         keeps_its_kind = not goal.projective or set(outcomes[party]) <= {2}
@@ -144,16 +144,16 @@ def _one_reduction(goal: Goal) -> Reduction | None:
     return None
 
 
-def _then(first: Reduction, second: Reduction | None) -> Reduction:
-    return Reduction(second.goal, lambda step: first.lifted(second.lifted(step))) if second else first
+def _then(first: EasierGoal, second: EasierGoal | None) -> EasierGoal:
+    return EasierGoal(second.goal, lambda step: first.lifted(second.lifted(step))) if second else first
 
 
-def _to_support(goal: Goal) -> Reduction | None:
+def _to_support(goal: Goal) -> EasierGoal | None:
     first = _one_reduction(goal)
     return first and _then(first, _to_support(first.goal))
 
 
-def reduction(goal: Goal) -> Reduction | None:
+def reduction(goal: Goal) -> EasierGoal | None:
     """None if the state fills its space, or cannot be cut down exactly."""
     if goal.state is None or goal.state.size > LARGEST or not has_few_entries(goal.state):
         return None

@@ -21,9 +21,9 @@ from ...sdp.forms import ONE as UNIT
 from ...sdp.forms import Forms, stacked
 from ...sdp.programs import Solution
 from ...settings import OutOfTime, Settings
-from ..attempt import NEEDS_A_STATE, Aim, Attempt, Way, all_projective, all_ranks_fixed, needs_projectors
+from ..attempt import NEEDS_A_STATE, Aim, Attempt, BoundingMethod, all_projective, all_ranks_fixed, needs_projectors
 from ..moments import square_cones
-from ..moments.case_model import Model
+from ..moments.case_model import CasePolynomials
 from ..moments.relaxation import MOST_BITS, Relaxation, Terms
 from ..step import Step, checked
 
@@ -64,7 +64,7 @@ class _Box:
     halves: "tuple[int, fmpq, _Box, _Box] | None" = None
 
 
-def _components(model: Model) -> list[_Component]:
+def _components(model: CasePolynomials) -> list[_Component]:
     table = np.array([[float(x) for x in row] for row in correlations(model.goal.fixed_state()).tolist()])
     left, values, right = np.linalg.svd(table)
     found = []
@@ -79,7 +79,7 @@ def _components(model: Model) -> list[_Component]:
 
 
 class _Search:
-    def __init__(self, model: Model, target: fmpq, settings: Settings) -> None:
+    def __init__(self, model: CasePolynomials, target: fmpq, settings: Settings) -> None:
         self.model, self.target, self.settings = model, float(target), settings
         self.components, basis = _components(model), square_cones.basis(model, 1)
         self.cone, self.constraints = square_cones.cone(basis), square_cones.constraints(model, basis)
@@ -131,7 +131,7 @@ class _Search:
 
 def _prove(goal: Goal, settings: Settings, aim: Aim) -> Step | None:
     """Always halves the worst box, so that stopping early still gives the best bound for the work done."""
-    model, target, most_boxes = Model(goal), aim.target, BRIEF_BOXES if aim.brief else MOST_BOXES
+    model, target, most_boxes = CasePolynomials(goal), aim.target, BRIEF_BOXES if aim.skips_costliest else MOST_BOXES
     search = _Search(model, target, settings)
     leading = range(len(model.goal.ranks))
     root = search.box({k: search.whole_range(k) for k in leading}, 2 * len(search.components))
@@ -171,4 +171,4 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
         yield Attempt("branching", 10, partial(_prove, goal, settings))
 
 
-BRANCH = Way(_obstacle, _attempts)
+BRANCH = BoundingMethod(_obstacle, _attempts)

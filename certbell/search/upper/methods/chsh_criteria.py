@@ -19,7 +19,7 @@ from ....exact.decimals import ceil_to, exact
 from ....exact.problem import has_few_entries
 from ....exact.typed_number import working_precision
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, Attempt, Way
+from ..attempt import NEEDS_A_STATE, Attempt, BoundingMethod
 from ..step import Step, checked
 
 
@@ -131,5 +131,7 @@ def _semianalytic_attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
         yield Attempt("semianalytic", 0.02, lambda _: _semianalytic(goal, settings))
 
 
-HORODECKI = Way(_horodecki_obstacle, lambda goal, own: [Attempt("horodecki", 0.002, lambda _: _horodecki(goal, own))])
-SEMIANALYTIC = Way(_semianalytic_obstacle, _semianalytic_attempts)
+HORODECKI = BoundingMethod(
+    _horodecki_obstacle, lambda goal, own: [Attempt("horodecki", 0.002, lambda _: _horodecki(goal, own))]
+)
+SEMIANALYTIC = BoundingMethod(_semianalytic_obstacle, _semianalytic_attempts)

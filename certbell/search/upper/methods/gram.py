@@ -7,9 +7,9 @@ from math import prod
 from ....checker.goal import Goal
 from ....checker.words import Word
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, Attempt, Way, is_bloch_problem
+from ..attempt import NEEDS_A_STATE, Attempt, BoundingMethod, is_bloch_problem
 from ..moments import gram_cones, local_cones, square_cones
-from ..moments.case_model import Model, coordinate_count, too_many_coordinates
+from ..moments.case_model import CasePolynomials, coordinate_count, too_many_coordinates
 from ..moments.interior_point import has_room, sdp_attempt
 from ..moments.relaxation import Terms
 
@@ -20,7 +20,7 @@ def _obstacle(goal: Goal, _: Settings) -> str | None:
     return too_many_coordinates(goal) if len(goal.state.dims) == 2 else "is for two parties; try product or npa"
 
 
-def _terms(words: Sequence[Sequence[Word]] | None, model: Model) -> Terms:
+def _terms(words: Sequence[Sequence[Word]] | None, model: CasePolynomials) -> Terms:
     """Without words, single effects."""
     lowest = square_cones.terms(model, 1) if model.defects else Terms([])
     cones = [*lowest.cones, *(gram_cones.cones(model, *words) if words else gram_cones.effect_cones(model))]
@@ -47,4 +47,4 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
             yield sdp_attempt(name, seconds, goal, partial(_terms, words), settings, bool(is_extra))
 
 
-GRAM = Way(_obstacle, _attempts)
+GRAM = BoundingMethod(_obstacle, _attempts)

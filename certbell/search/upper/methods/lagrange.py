@@ -12,11 +12,18 @@ from ....checker.state import State
 from ....exact.arrays import Array, rounded_json, rounded_number
 from ...sdp import barrier
 from ...sdp.forms import Forms, stacked
-from ...sdp.programs import Program, Reduction
+from ...sdp.programs import Program, ReducedProgram
 from ...sdp.solvers import TOLERANCE, solve
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, Aim, Attempt, Way, all_projective, is_bloch_problem, needs_projectors
-from ..moments.case_model import Model, Question, coordinate_count, multiplier_matrix, too_many_coordinates, toward
+from ..attempt import NEEDS_A_STATE, Aim, Attempt, BoundingMethod, all_projective, is_bloch_problem, needs_projectors
+from ..moments.case_model import (
+    CasePolynomials,
+    Question,
+    coordinate_count,
+    multiplier_matrix,
+    too_many_coordinates,
+    toward,
+)
 from ..step import Step, checked
 
 LARGEST_FOR_NEWTON = 50
@@ -36,7 +43,7 @@ class _Omega:
     unknowns: int
 
     @staticmethod
-    def of(model: Model, question: Question) -> "_Omega":
+    def of(model: CasePolynomials, question: Question) -> "_Omega":
         basis = np.unique(np.concatenate(model.variables))
         n, products = len(basis), np.multiply.outer(basis, basis).ravel()
         order = np.argsort(products)
@@ -53,20 +60,20 @@ class _Omega:
     ) -> Array | None:
         one, t = Forms.monomials([0]), Forms.monomials([1])
         positives = stacked([] if cap is None else [one.scaled(cap) + t.scaled(-1)])
-        reduction = Reduction(Program(t.scaled(-1), one, positives, [self.matrix]))
+        reduction = ReducedProgram(Program(t.scaled(-1), one, positives, [self.matrix]))
         solution = solve(reduction.program, len(reduction.codes), settings, tolerance, prefer_qics)
         if solution is None or (cap is not None and not solution.converged):
             return None
         return reduction.values_at(solution, np.arange(self.unknowns))
 
 
-def _cushion(model: Model) -> Array:
+def _cushion(model: CasePolynomials) -> Array:
     """Adding 1 to each multiplier adds tr (E - 1/2)^2 - d/4 to the form. With t lowered to match, that is definite."""
     identities = [np.eye(model.dims[party]).ravel() for party, _, _ in model.defects]
     return np.concatenate([[0, -(sum(identity.sum() for identity in identities) + 1) / 4], *identities])
 
 
-def _made_safe(model: Model, omega: _Omega, x: Array, spare: float) -> Array:
+def _made_safe(model: CasePolynomials, omega: _Omega, x: Array, spare: float) -> Array:
     """The solver's point, moved along the cushion until Omega is definite with something to spare for rounding."""
     x[0], cushion = 1, _cushion(model)
     whitener = np.linalg.inv(np.linalg.cholesky(omega.at(cushion)))
@@ -74,7 +81,7 @@ def _made_safe(model: Model, omega: _Omega, x: Array, spare: float) -> Array:
     return np.where(np.isin(np.arange(len(x)), omega.matrix.codes), x + (deficit + spare) * cushion, 0)
 
 
-def _proposed(model: Model, x: Array, bits: int) -> Step:
+def _proposed(model: CasePolynomials, x: Array, bits: int) -> Step:
     """It holds if Omega is still PSD after the rounding."""
     bits, multipliers, start = max(0, bits - int(np.log2(model.scale))), [], 2
     for effect, defect in model.defects.items():
@@ -85,11 +92,11 @@ def _proposed(model: Model, x: Array, bits: int) -> Step:
     return Step(bound + model.goal.margin, {"rule": "lagrange", "bound": str(bound), "multipliers": multipliers})
 
 
-def _step(model: Model, x: Array, bits: int) -> Step | None:
+def _step(model: CasePolynomials, x: Array, bits: int) -> Step | None:
     return checked(_proposed(model, x, bits).proof, model.goal)
 
 
-def _rough_step(model: Model, omega: _Omega, x: Array) -> Step | None:
+def _rough_step(model: CasePolynomials, omega: _Omega, x: Array) -> Step | None:
     """These short numbers are exact as floats, so a clearly positive Omega spares checking the step twice."""
     x = np.ldexp(np.rint(np.ldexp(x, ROUGH_BITS - 1)), 1 - ROUGH_BITS)
     values = np.linalg.eigvalsh(omega.at(x))
@@ -97,7 +104,7 @@ def _rough_step(model: Model, omega: _Omega, x: Array) -> Step | None:
     return _proposed(model, x, ROUGH_BITS) if is_clear else _step(model, x, ROUGH_BITS)
 
 
-def _rough(model: Model, omega: _Omega, goal: float, settings: Settings) -> Array | None:
+def _rough(model: CasePolynomials, omega: _Omega, goal: float, settings: Settings) -> Array | None:
     """A point with t above the goal, if one is easily had."""
     if omega.matrix.size > LARGEST_FOR_NEWTON:
         x = omega.maximise(None, settings, ROUGH_TOLERANCE)
@@ -114,7 +121,7 @@ def _rough(model: Model, omega: _Omega, goal: float, settings: Settings) -> Arra
 
 def _prove(goal: Goal, settings: Settings, aim: Aim) -> Step | None:
     """Most cases have room to spare, and a rough point in short numbers closes them."""
-    model = Model(goal)
+    model = CasePolynomials(goal)
     omega, wanted = _Omega.of(model, model.least_bound()), -model.normalised(float(aim.target - goal.margin))
     x = None if settings.solver else _rough(model, omega, wanted, settings)
     if x is not None and (step := _rough_step(model, omega, x)):
@@ -159,4 +166,4 @@ def _with_traces(goal: Goal, settings: Settings) -> Iterator[Attempt]:
         yield _attempt(goal, settings)
 
 
-LAGRANGE, FIXED_TRACE = Way(_obstacle, _without_traces), Way(_obstacle, _with_traces)
+LAGRANGE, FIXED_TRACE = BoundingMethod(_obstacle, _without_traces), BoundingMethod(_obstacle, _with_traces)

@@ -14,10 +14,10 @@ from ....exact.arrays import density, rounded
 from ....exact.problem import has_few_entries
 from ....exact.product_factors import as_product
 from ...sdp.forms import stacked
-from ...sdp.programs import Program, Reduction, assembled
+from ...sdp.programs import Program, ReducedProgram, assembled
 from ...sdp.solvers import solve
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, Attempt, Way, is_bloch_problem
+from ..attempt import NEEDS_A_STATE, Attempt, BoundingMethod, is_bloch_problem
 from ..moments.local_cones import extendible_parties, extension_shape, hermitian_unknown, lifted, ppt_is_local
 from ..step import Step, checked
 
@@ -79,7 +79,7 @@ def _extension(goal: Goal, party: int, settings: Settings) -> Step | None:
     program = Program(
         unknown.traced_with(density(state)), matrix.traced_with(np.eye(matrix.size)), stacked([]), [matrix]
     )
-    reduction = Reduction(program)
+    reduction = ReducedProgram(program)
     solution = solve(reduction.program, len(reduction.codes), settings)
     if solution is None or solution.multipliers[0] <= 0:
         return None
@@ -113,4 +113,4 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
         yield Attempt("extension", seconds, lambda _: _by_extension(goal, settings))
 
 
-LOCAL = Way(lambda goal, _: None if goal.state else NEEDS_A_STATE, _attempts)
+LOCAL = BoundingMethod(lambda goal, _: None if goal.state else NEEDS_A_STATE, _attempts)

@@ -19,7 +19,7 @@ from ....exact.arrays import Array, coefficients
 from ....exact.decimals import exact
 from ...sdp.highs import NoOptimum, minimise
 from ...settings import OutOfTime, Settings
-from ..attempt import Attempt, Way
+from ..attempt import Attempt, BoundingMethod
 from ..step import Step, checked
 
 LARGEST = 2 * 10**7
@@ -132,4 +132,4 @@ def _attempts(goal: Goal, settings: Settings) -> list[Attempt]:
     return [Attempt("no-signalling", seconds, lambda _: prove(goal, settings.seconds_left))]
 
 
-NO_SIGNALLING = Way(lambda *_: None, _attempts)
+NO_SIGNALLING = BoundingMethod(lambda *_: None, _attempts)

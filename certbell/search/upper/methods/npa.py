@@ -19,10 +19,10 @@ from ....exact import encoding
 from ....exact.arrays import factor_of, rounded_json
 from ...lower.race import QUICK, LowerSearch
 from ...sdp.forms import Forms, stacked
-from ...sdp.programs import Program, Reduction, assembled
+from ...sdp.programs import Program, ReducedProgram, assembled
 from ...sdp.solvers import solve
 from ...settings import OutOfTime, Settings
-from ..attempt import Aim, Attempt, Way
+from ..attempt import Aim, Attempt, BoundingMethod
 from ..exact_squares import meeting_local_bound
 from ..moments.gram_cones import words_up_to
 from ..step import Step, better, checked
@@ -76,7 +76,7 @@ def _has_quantum_advantage(outcomes: Outcomes, terms: tuple[tuple[Event, fmpq], 
 
 def _cannot_meet(goal: Goal, aim: Aim) -> bool:
     inequality = goal.inequality
-    if aim.patient or aim.target > inequality.local_bound:
+    if aim.wants_best or aim.target > inequality.local_bound:
         return False
     return _has_quantum_advantage(inequality.outcomes, tuple(inequality.terms.items()))
 
@@ -94,12 +94,12 @@ class _Level:
         self.scale = max(map(abs, self.terms.values()), default=ONE)
 
     @cached_property
-    def _reduction(self) -> Reduction:
+    def _reduction(self) -> ReducedProgram:
         weights = np.array([-float(coefficient / self.scale) for coefficient in self.terms.values()], complex)
         cost = Forms(1, np.zeros(len(weights), np.int64), np.array([self.numbers[key] for key in self.terms]), weights)
         rows = np.flatnonzero(self.cells >= 0)
         matrix = Forms(self.cells.size, rows, self.cells.ravel()[rows], np.ones(len(rows), complex))
-        return Reduction(Program(cost, Forms.monomials([0]), stacked([]), [matrix]))
+        return ReducedProgram(Program(cost, Forms.monomials([0]), stacked([]), [matrix]))
 
     def step(self, settings: Settings, prefer_qics: bool = False) -> tuple[Step | None, bool]:
         """Also whether the bound is as near to the solver's own value as a solver can get."""
@@ -127,7 +127,7 @@ def _prove(goal: Goal, name: str, words: list[Event], settings: Settings, aim: A
         return None
     settings.checkpoint(f"NPA level {name}: {len(words)} words, {len(level.numbers)} moments")
     step, is_accurate = level.step(settings)
-    if is_accurate or not aim.patient or len(words) > MOST_WORDS_TRIED_TWICE or (step and step.bound <= aim.target):
+    if is_accurate or not aim.wants_best or len(words) > MOST_WORDS_TRIED_TWICE or (step and step.bound <= aim.target):
         return step
     try:
         return better(step, level.step(settings, prefer_qics=True)[0])
@@ -157,4 +157,4 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
             yield Attempt(f"NPA level {level}", seconds, partial(_prove, goal, level, words, settings))
 
 
-NPA = Way(_obstacle, _attempts)
+NPA = BoundingMethod(_obstacle, _attempts)

@@ -20,7 +20,7 @@ from ..attempt import (
     NEEDS_A_STATE,
     Aim,
     Attempt,
-    Way,
+    BoundingMethod,
     all_projective,
     all_ranks_fixed,
     is_bloch_problem,
@@ -86,11 +86,11 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
 class _Descent:
     """Runs the solver, and keeps the best dual that it has seen. Values leave out the space's constant."""
 
-    def __init__(self, goal: Goal, space: MomentSpace, settings: Settings, brief: bool = False) -> None:
+    def __init__(self, goal: Goal, space: MomentSpace, settings: Settings, skips_costliest: bool = False) -> None:
         self.solver, self._settings = Splitting(space, space.objectives[0]), settings
         self.unit = float(max(map(abs, goal.inequality.varying_terms().values())))
         each = sum(map(_seconds, space.layout.sizes))
-        allowed = (BRIEF_SECONDS if brief else MOST_SECONDS) * (1 if settings.method == "auto" else STRETCH)
+        allowed = (BRIEF_SECONDS if skips_costliest else MOST_SECONDS) * (1 if settings.method == "auto" else STRETCH)
         self._most, self._rounding_seconds = (
             min(MOST_ITERATIONS, ceil(allowed / each)),
             ROUNDING_ITERATIONS * each - 0.5,
@@ -104,14 +104,14 @@ class _Descent:
     def _has_converged(self, accuracy: float) -> bool:
         return self.solver.exceeds(self.bound - accuracy * self.unit)
 
-    def toward(self, target: float, patient: bool, accuracy: float = ACCURACY) -> None:
+    def toward(self, target: float, wants_best: bool, accuracy: float = ACCURACY) -> None:
         solver, self.bound = self.solver, np.inf
         if self._settings.seconds_left < self._rounding_seconds:
             raise OutOfTime
         while solver.iterations < self._most and self._settings.seconds_left > max(self._rounding_seconds, 0):
             if solver.is_under(target - self.unit * max(FIRST_ROOM * ROOM_DECAY**solver.iterations, LAST_ROOM)):
                 break
-            if not patient and solver.exceeds(target):
+            if not wants_best and solver.exceeds(target):
                 break
             if solver.iterations % 8 == 7:
                 self._record()
@@ -148,11 +148,11 @@ def _space(goal: Goal, shape: Shape, states: list[State], settings: Settings) ->
 def _prove(goal: Goal, shape: Shape, settings: Settings, aim: Aim) -> Step | None:
     if (space := _space(goal, shape, [goal.fixed_state()], settings)) is None:
         return None
-    descent, offset = _Descent(goal, space, settings, aim.brief), space.constants[0] + float(goal.margin)
+    descent, offset = _Descent(goal, space, settings, aim.skips_costliest), space.constants[0] + float(goal.margin)
     target = float(aim.target) - offset
-    descent.toward(target, aim.patient)
+    descent.toward(target, aim.wants_best)
     if (room := target - descent.bound) < ACCURACY * descent.unit / 100:
-        room = ACCURACY * descent.unit if aim.patient else max(-room / 100, ACCURACY * descent.unit)
+        room = ACCURACY * descent.unit if aim.wants_best else max(-room / 100, ACCURACY * descent.unit)
     slack = descent.solver.slack(descent.bound + room / 20, descent.dual)
     most = aim.target if target - descent.bound == room else exact(descent.bound + 2 * room + offset)
     # With so little room, the aim is probably a close bound.
@@ -169,7 +169,7 @@ def _reach(goal: Goal, shape: Shape, settings: Settings, target: fmpq, near: Sta
         settings.checkpoint()
         room = start_room + share * (far_room - start_room)
         descent.solver.restart(start + share * (far - start))
-        descent.toward(room - (share < FULL_REACH) * descent.unit, patient=True, accuracy=accuracy)
+        descent.toward(room - (share < FULL_REACH) * descent.unit, wants_best=True, accuracy=accuracy)
         slope, excess = float((far - start) @ descent.solver.primal) - (far_room - start_room), descent.bound - room
         if excess < 0 and share == FULL_REACH:
             return share
@@ -180,4 +180,4 @@ def _reach(goal: Goal, shape: Shape, settings: Settings, target: fmpq, near: Sta
     return share
 
 
-PRODUCT = Way(_obstacle, _attempts)
+PRODUCT = BoundingMethod(_obstacle, _attempts)

@@ -6,9 +6,9 @@ from functools import partial
 
 from ....checker.goal import Goal
 from ...settings import Settings
-from ..attempt import NEEDS_A_STATE, Attempt, Way, all_projective, is_bloch_problem, needs_projectors
+from ..attempt import NEEDS_A_STATE, Attempt, BoundingMethod, all_projective, is_bloch_problem, needs_projectors
 from ..moments import gram_cones, local_cones, square_cones
-from ..moments.case_model import Model, too_many_coordinates
+from ..moments.case_model import CasePolynomials, too_many_coordinates
 from ..moments.interior_point import has_room, sdp_attempt
 from ..moments.relaxation import Terms
 
@@ -19,7 +19,7 @@ def _obstacle(goal: Goal, _: Settings) -> str | None:
     return too_many_coordinates(goal) if all_projective(goal) else needs_projectors()
 
 
-def _with_effects(model: Model) -> Terms:
+def _with_effects(model: CasePolynomials) -> Terms:
     squares = square_cones.terms(model, square_cones.PRODUCT)
     others = [*gram_cones.effect_cones(model), *local_cones.ppt_cones(model), *local_cones.extension_cones(model)]
     return replace(squares, cones=[*squares.cones, *others])
@@ -34,4 +34,4 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
         yield sdp_attempt(name, 30, goal, terms, settings)
 
 
-SOS = Way(_obstacle, _attempts)
+SOS = BoundingMethod(_obstacle, _attempts)

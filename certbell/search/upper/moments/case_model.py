@@ -76,7 +76,7 @@ class _Setting:
 _setting = lru_cache(maxsize=256)(_Setting)
 
 
-class Model:
+class CasePolynomials:
     def __init__(self, goal: Goal) -> None:
         self.goal, self.coordinates = goal, Coordinates(goal)
         self.dims, self.outcomes = self.coordinates.dims, goal.inequality.outcomes
@@ -141,9 +141,9 @@ class Model:
         }
 
 
-def toward(goal: Goal, target: fmpq, near: State) -> tuple[Model, Question]:
+def toward(goal: Goal, target: fmpq, near: State) -> tuple[CasePolynomials, Question]:
     """How far from `near` toward the goal's state is the target met? The data are affine, so one SDP tells."""
-    model = Model(replace(goal, states=near))
+    model = CasePolynomials(replace(goal, states=near))
     limit = ONE.scaled(model.normalised(float(target - goal.margin)))
     direction = model.bell_operator.traced_with(density(goal.fixed_state()) - density(near))
     return model, Question(limit + model.value.scaled(-1), direction, FULL_REACH)

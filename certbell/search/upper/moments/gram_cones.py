@@ -10,7 +10,7 @@ from ....exact import encoding
 from ....exact.arrays import factor_of, rounded_json
 from ....exact.encoding import Json
 from ...sdp.programs import Duals
-from .case_model import Model, matrix_forms
+from .case_model import CasePolynomials, matrix_forms
 from .relaxation import Cone
 
 
@@ -24,7 +24,7 @@ def words_up_to(counts: Sequence[int], length: int) -> list[Word]:
     return words
 
 
-def cones(model: Model, alice: Sequence[Word], bob: Sequence[Word]) -> list[Cone]:
+def cones(model: CasePolynomials, alice: Sequence[Word], bob: Sequence[Word]) -> list[Cone]:
     first = matrix_forms(gram_matrix(model.coordinates, 0, alice))
     second = matrix_forms(gram_matrix(model.coordinates, 1, bob))
     listed = [encoding.words(alice), encoding.words(bob)]
@@ -45,7 +45,7 @@ def ordered_pairs(counts: Sequence[int]) -> list[Word]:
     return [word for word in words_up_to(counts, 2) if word <= word[::-1]]
 
 
-def effect_cones(model: Model) -> list[Cone]:
+def effect_cones(model: CasePolynomials) -> list[Cone]:
     """The cheap special case: one effect on each side."""
     letters: list[list[Word]] = [
         [

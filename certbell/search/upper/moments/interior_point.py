@@ -10,7 +10,7 @@ from ....checker.state import State
 from ...settings import Settings
 from ..attempt import Aim, Attempt
 from ..step import Step
-from .case_model import Model, Question, toward
+from .case_model import CasePolynomials, Question, toward
 from .relaxation import Relaxation, Terms
 
 MOST_VARIABLES, MOST_ROWS, MOST_WORK, BRIEF_WORK = 4000, 400, 6 * 10**10, 5 * 10**9
@@ -27,21 +27,26 @@ def has_room(goal: Goal, rows: int, settings: Settings) -> bool:
 
 
 def sdp_attempt(
-    name: str, seconds: float, goal: Goal, terms: Callable[[Model], Terms], settings: Settings, is_extra: bool = False
+    name: str,
+    seconds: float,
+    goal: Goal,
+    terms: Callable[[CasePolynomials], Terms],
+    settings: Settings,
+    is_extra: bool = False,
 ) -> Attempt:
-    """An extra attempt stays brief, when the aim is, even for a method that was asked for by name."""
+    """An extra attempt stays skips_costliest, when the aim is, even for a method that was asked for by name."""
 
-    def relaxation(model: Model, question: Question, brief: bool) -> Relaxation | None:
+    def relaxation(model: CasePolynomials, question: Question, skips_costliest: bool) -> Relaxation | None:
         built = Relaxation(model, terms(model), question)
-        if settings.method == "auto" or (brief and is_extra):
-            fits = built.variables <= MOST_VARIABLES and built.work <= (BRIEF_WORK if brief else MOST_WORK)
+        if settings.method == "auto" or (skips_costliest and is_extra):
+            fits = built.variables <= MOST_VARIABLES and built.work <= (BRIEF_WORK if skips_costliest else MOST_WORK)
         else:
             fits = built.variables <= MOST_VARIABLES * STRETCH
         return built if fits else None
 
     def run(aim: Aim) -> Step | None:
-        model = Model(goal)
-        built = relaxation(model, model.least_bound(), aim.brief)
+        model = CasePolynomials(goal)
+        built = relaxation(model, model.least_bound(), aim.skips_costliest)
         solution = built and built.solve(settings)
         return built.step(solution, aim.target) if built and solution else None
 

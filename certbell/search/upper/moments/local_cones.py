@@ -7,7 +7,7 @@ from ....exact import encoding
 from ....exact.arrays import Array, rounded
 from ...sdp.forms import Forms
 from ...sdp.programs import Duals, assembled
-from .case_model import Model
+from .case_model import CasePolynomials
 from .relaxation import Cone
 
 LARGEST_EXTENSION = 130
@@ -58,13 +58,13 @@ def _term(model: encoding.Json, operator: Array, views: list[Array], bits: int) 
     return [{"kind": "local-part", "model": {**model, "operator": encoding.sparse(rounded(safe, bits).entries())}}]
 
 
-def _headroom(model: Model) -> Forms:
+def _headroom(model: CasePolynomials) -> Forms:
     """The local bound minus the Bell operator. It carries the model's scale, so its dual must not."""
     bound = model.normalised(float(model.goal.inequality.local_bound))
     return (Forms.unit(model.bell_operator.size).scaled(bound) + model.bell_operator.scaled(-1)).collected()
 
 
-def ppt_cones(model: Model) -> list[Cone]:
+def ppt_cones(model: CasePolynomials) -> list[Cone]:
     """The headroom is P + Q partially transposed, with P and Q PSD. The dual of P is the PPT operator."""
     if not ppt_is_local(model.goal):
         return []
@@ -79,7 +79,7 @@ def ppt_cones(model: Model) -> list[Cone]:
     return [Cone(headroom + unknown.permuted(shape, (0, 3, 2, 1)).scaled(-1), write), Cone(unknown, lambda *_: [])]
 
 
-def extension_cones(model: Model) -> list[Cone]:
+def extension_cones(model: CasePolynomials) -> list[Cone]:
     """The headroom is at least some Q whose lift is PSD. Lifting the headroom itself would be the same, but denser."""
     headroom = _headroom(model)
 

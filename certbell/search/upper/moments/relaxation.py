@@ -15,11 +15,11 @@ from ....checker.goal import Effect
 from ....exact.arrays import Array, rounded_json, rounded_number
 from ....exact.encoding import Json
 from ...sdp.forms import Forms, monomial_of, stacked
-from ...sdp.programs import Duals, Program, Reduction, Solution
+from ...sdp.programs import Duals, Program, ReducedProgram, Solution
 from ...sdp.solvers import TOLERANCE, solve
 from ...settings import Settings
 from ..step import Step, checked
-from .case_model import Model, Question, multiplier_matrix
+from .case_model import CasePolynomials, Question, multiplier_matrix
 
 CAP_SLACK = 0
 """The code of the variable that enforces a cap. Other variables that are not moments have negative codes."""
@@ -55,7 +55,7 @@ def _independent_rows(forms: Forms) -> Forms:
 
 
 class Relaxation:
-    def __init__(self, model: Model, terms: Terms, question: Question) -> None:
+    def __init__(self, model: CasePolynomials, terms: Terms, question: Question) -> None:
         self.model, self.terms = model, terms
         constraints = stacked([Forms.monomials(codes).times(model.defects[e]) for e, codes in terms.constraints])
         if any(len(codes) > 1 for _, codes in terms.constraints):
@@ -65,7 +65,7 @@ class Relaxation:
             slack = Forms.monomials([CAP_SLACK])
             cost, normal, positives = cost + slack.scaled(question.cap), normal + slack, stacked([positives, slack])
         matrices = [cone.matrix for cone in terms.cones]
-        self.reduction = Reduction(Program(cost, stacked([normal, constraints]), positives, matrices))
+        self.reduction = ReducedProgram(Program(cost, stacked([normal, constraints]), positives, matrices))
 
     @property
     def variables(self) -> int:
@@ -81,7 +81,7 @@ class Relaxation:
         return solve(self.reduction.program, self.variables, settings, tolerance)
 
     def bound(self, solution: Solution) -> float:
-        """The solver's own figure, for a question from `Model.least_bound`."""
+        """The solver's own figure, for a question from `CasePolynomials.least_bound`."""
         return self.model.original(-solution.multipliers[0]) + float(self.model.goal.margin)
 
     def bits_for(self, room: float) -> int:

@@ -11,7 +11,7 @@ from ....exact.arrays import Array, factor_of, rounded_json
 from ....exact.encoding import Json
 from ...sdp.forms import Forms, monomial_of
 from ...sdp.programs import Duals
-from .case_model import Model
+from .case_model import CasePolynomials
 from .relaxation import Cone, Terms
 
 PRODUCT = 0
@@ -26,7 +26,7 @@ def basis_size(goal: Goal, degree: int) -> int:
     return prod(sizes) if degree == PRODUCT else comb(sum(sizes) - len(sizes) + degree, degree)
 
 
-def basis(model: Model, degree: int) -> Array:
+def basis(model: CasePolynomials, degree: int) -> Array:
     if degree == PRODUCT:
         return np.unique(reduce(np.multiply.outer, model.variables))
     variables = np.unique(np.concatenate(model.variables)).tolist()
@@ -52,7 +52,7 @@ def cone(codes: Array) -> Cone:
     return Cone(Forms.monomials(np.multiply.outer(codes, codes).ravel()), write)
 
 
-def constraints(model: Model, codes: Array) -> list[tuple[Effect, Array]]:
+def constraints(model: CasePolynomials, codes: Array) -> list[tuple[Effect, Array]]:
     """Each projector with the monomials whose products with its defect stay within the moment matrix."""
     moments, found = np.unique(np.multiply.outer(codes, codes)), []
     for effect, defect in model.defects.items():
@@ -63,6 +63,6 @@ def constraints(model: Model, codes: Array) -> list[tuple[Effect, Array]]:
     return found
 
 
-def terms(model: Model, degree: int) -> Terms:
+def terms(model: CasePolynomials, degree: int) -> Terms:
     codes = basis(model, degree)
     return Terms([cone(codes)], constraints(model, codes))

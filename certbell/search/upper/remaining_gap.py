@@ -12,7 +12,7 @@ from .method_table import METHODS
 
 
 @dataclass(frozen=True)
-class Holdout:
+class RemainingGap:
     excess: fmpq
     """Of its bound over the local bound, the margin of a radius included."""
     margin: fmpq
@@ -36,11 +36,13 @@ def _stronger(search: UpperSearch, case: Case) -> Iterator[str]:
             yield name
 
 
-def holdout(search: UpperSearch) -> Holdout:
+def remaining_gap(search: UpperSearch) -> RemainingGap:
     beta, bound = search.goal.inequality.local_bound, search.step().bound
     cases = search.open_cases(beta)
     if not cases:
-        return Holdout(bound - beta, search.goal.margin, {}, (), ())
+        return RemainingGap(bound - beta, search.goal.margin, {}, (), ())
     case = search.stuck(beta) or cases[0]
     tried = tuple(attempt.name for attempt, has_answered in search.tried.get(case, ()) if has_answered)
-    return Holdout(min(bound, case.bound) - beta, case.goal.margin, case.root_ranks, tried, (*_stronger(search, case),))
+    return RemainingGap(
+        min(bound, case.bound) - beta, case.goal.margin, case.root_ranks, tried, (*_stronger(search, case),)
+    )

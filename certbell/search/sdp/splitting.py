@@ -1,9 +1,13 @@
 """A first-order solver for SDPs whose affine space is easy to project onto, and on which the trace is constant.
 
-It maximises <C, X> over the PSD matrices X of that space, by the alternating direction method of multipliers with
-Anderson acceleration. An iteration costs one eigendecomposition and no linear solve. For any Y orthogonal to the
-space's directions, <C + Y, X> differs from <C, X> by a constant and is at most the trace times the top eigenvalue of
-C + Y. So every iterate gives a bound, however badly the acceleration behaves.
+    maximise <C, X>  subject to  X PSD,  X in centre + directions
+
+The method is ADMM (Wen, Goldfarb and Yin, Math. Prog. Comp. 2, 203, 2010) with Anderson acceleration (Walker and Ni,
+SIAM J. Numer. Anal. 49, 1715, 2011). An iteration costs one eigendecomposition and no linear solve. For any Y that is
+orthogonal to the directions, <C + Y, X> differs from <C, X> by a constant and is at most the trace times the top
+eigenvalue of C + Y. So every iterate gives a bound, however badly the acceleration behaves.
+
+Every matrix is real, symmetric and block diagonal, and is held as one flat vector: see `BlockLayout`.
 """
 
 from collections.abc import Sequence
@@ -15,10 +19,13 @@ import numpy as np
 from ...exact.arrays import Array
 
 FIRST_STEP = 0.4
-"""In units of trace / |C|."""
-OVERSHOOT, MEMORY = 1.6, 10
+"""The inverse of the first penalty, in units of trace / |C|."""
+OVER_RELAXATION = 1.6
+"""Each step goes this much further than plain ADMM would. Values from 1.5 to 1.8 are usual."""
+ANDERSON_MEMORY = 10
+"""The number of past steps that are mixed. Each takes the memory of two matrices."""
 FIRST_TUNING, TUNING_WAIT, TUNING_GROWTH, BALANCE = 3, 10.0, 1.3, 0.4
-"""From time to time, the penalty moves toward BALANCE times the ratio of the dual's travel to the primal's."""
+"""The penalty moves toward BALANCE times the ratio of the dual's travel to the primal's, at growing intervals."""
 LEAST_ROWS_FOR_SINGLE, LEAST_RESIDUAL_FOR_SINGLE = 200, 1e-4
 """Single precision halves the time of a large eigendecomposition, and serves until the iterates are close."""
 
@@ -34,17 +41,21 @@ class BlockLayout:
         self._diagonal = np.concatenate([np.diagonal(one, 0, 1, 2).ravel() for one in self.stacks(np.arange(start))])
 
     def stacks(self, flat: Array) -> list[Array]:
+        """Views of shape (blocks, rows, rows), one for each run of equal sizes."""
         return [flat[span].reshape(-1, size, size) for span, size in self._runs]
 
     def matrices(self, flat: Array) -> list[Array]:
+        """A view of each block."""
         return [matrix for stack in self.stacks(flat) for matrix in stack]
 
     def diagonal(self, values: Array | float) -> Array:
+        """The flat matrix with these values on its diagonal, block after block."""
         flat = np.zeros(self._length)
         flat[self._diagonal] = values
         return flat
 
     def is_definite(self, flat: Array) -> bool:
+        """Whether each block is positive definite."""
         try:
             for stack in self.stacks(flat):
                 np.linalg.cholesky(stack)
@@ -54,6 +65,8 @@ class BlockLayout:
 
 
 class AffineSpace(Protocol):
+    """The matrices that meet a program's equations."""
+
     layout: BlockLayout
     centre: Array
     """A definite member, orthogonal to the directions."""
@@ -64,8 +77,8 @@ class AffineSpace(Protocol):
 
 class _Anderson:
     def __init__(self, length: int) -> None:
-        self._moves, self._images = np.empty((2, MEMORY, length))
-        self._gram = np.zeros((MEMORY, MEMORY))
+        self._moves, self._images = np.empty((2, ANDERSON_MEMORY, length))
+        self._gram = np.zeros((ANDERSON_MEMORY, ANDERSON_MEMORY))
         self.forget()
 
     def forget(self) -> None:
@@ -77,7 +90,7 @@ class _Anderson:
         last, self._last = self._last, (move, image)
         if last is None:
             return image
-        slot, used = self._count % MEMORY, min(self._count + 1, MEMORY)
+        slot, used = self._count % ANDERSON_MEMORY, min(self._count + 1, ANDERSON_MEMORY)
         self._count += 1
         np.subtract(move, last[0], out=self._moves[slot])
         np.subtract(image, last[1], out=self._images[slot])
@@ -147,12 +160,13 @@ class Splitting:
         self._tuning, self._wait = self._tuning + int(self._wait), self._wait * TUNING_GROWTH
 
     def advance(self) -> None:
+        """One iteration, after which `primal` and `dual` are new."""
         if self.iterations == self._tuning:
             self._tune()
         roughly = self._residual > LEAST_RESIDUAL_FOR_SINGLE * self._trace
         move = _nearest_psd(self._layout, self.primal + self.dual / self._penalty, self._trace, roughly) - self.primal
         self._residual = float(np.linalg.norm(move))
-        self._point = self._anderson.next_point(self._point, OVERSHOOT * move)
+        self._point = self._anderson.next_point(self._point, OVER_RELAXATION * move)
         self.iterations += 1
         self._take_apart()
 
@@ -161,6 +175,7 @@ class Splitting:
         return self._layout.diagonal(bound / self._trace) - dual
 
     def bound(self) -> float:
+        """The upper bound that the present dual gives."""
         return self._trace * max(float(np.linalg.eigvalsh(stack).max()) for stack in self._layout.stacks(self.dual))
 
     def is_under(self, bound: float) -> bool:

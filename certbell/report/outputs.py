@@ -46,6 +46,10 @@ def contents(what: str, theorems: Sequence[AnyTheorem], path: Path) -> bytes:
         from .export.probabilities import probabilities_file
 
         return probabilities_file(theorems, kind)
+    if what == "state":
+        from .export.density_matrix import state_file
+
+        return state_file(theorems, kind)
     if what == "inequality":
         from .export.inequality_json import inequality_file
 

@@ -8,7 +8,15 @@ from ...checker.theorem import AnyTheorem, Theorem
 from ...exact.encoding import Json
 from ...exact.uncovered_input import split_caution
 from ..paper.statements import claims, left_open, stretch
-from ..paper.subjects import STORED_INEQUALITY, Subject, definition, inequality_title, limits_of, subject_of
+from ..paper.subjects import (
+    STORED_INEQUALITY,
+    Subject,
+    definition,
+    inequality_title,
+    limits_of,
+    radius_remark,
+    subject_of,
+)
 from ..wording.markup import quoted
 from ..wording.numerals import shortest
 from ..wording.phrases import systems
@@ -75,7 +83,7 @@ def _section(group: Sequence[Proved], latex: Latex) -> list[str]:
     blocks = ["\n".join(opening), *inequality_blocks(theorems, latex, is_brief=True)]
     blocks.append(" ".join(notation(theorems, bool(subject and subject.radius), latex)))
     blocks.append(latex.theorem(claims(theorems, subject, centre, latex)))
-    blocks.append(" ".join(left_open(theorems, latex) + limits))
+    blocks.append(" ".join((radius_remark(subject, latex) if subject else []) + left_open(theorems, latex) + limits))
     for theorem, source in group:
         blocks += _proof(theorem, source, stretch(theorem, theorems) * (len(group) > 1), latex)
     return blocks

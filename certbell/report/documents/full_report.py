@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...exact.encoding import Json
 from ..paper.references import entry
 from ..paper.statements import claims, left_open
-from ..paper.subjects import definition, limits_of, subject_of
+from ..paper.subjects import definition, limits_of, radius_remark, subject_of
 from ..wording.markup import Markup
 from ..wording.sentences import interval, shared_states, statements
 from .appendix import appendix
@@ -46,7 +46,8 @@ def _for_a_paper(theorems: Sequence[AnyTheorem], markup: Markup) -> list[str]:
     subject = subject_of(states) if states.anchors else None
     opening = definition(subject, markup) if subject else ""
     centre = f"the state {markup.math(subject.symbol)}" if subject else ""
-    sentences = claims(theorems, subject, centre, markup) + left_open(theorems, markup)
+    sentences = claims(theorems, subject, centre, markup) + (radius_remark(subject, markup) if subject else [])
+    sentences += left_open(theorems, markup)
     sentences += notation(theorems, bool(subject and subject.radius), markup)
     return [opening, markup.paragraph(" ".join(sentences + (limits_of(subject, markup) if subject else [])))]
 

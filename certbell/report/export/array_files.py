@@ -12,6 +12,7 @@ from ...checker.theorem import AnyTheorem, Theorem
 from ...errors import InputError
 from ...exact.arrays import Array
 from ...messages import Command, Option
+from ..wording.markup import in_ascii
 
 Arrays = dict[str, Array]
 _MAT_HEADER = b"MATLAB 5.0 MAT-file, written by certbell".ljust(116)
@@ -41,6 +42,15 @@ def json_members(arrays: Arrays) -> str:
     return ",\n".join(f"  {json.dumps(name)}: {json.dumps(_as_json(array))}" for name, array in arrays.items())
 
 
+def mat_file(arrays: Arrays) -> bytes:
+    """Text is written in ASCII, since Octave counts its length in bytes and would cut off the end."""
+    from scipy.io import savemat
+
+    file = BytesIO()
+    savemat(file, {name: in_ascii(str(x)) if x.dtype.kind == "U" else x for name, x in arrays.items()})
+    return _MAT_HEADER + file.getvalue()[len(_MAT_HEADER) :]
+
+
 def flat_file(layout: str, witnesses: Sequence[Arrays], kind: str) -> bytes:
     """The names begin with w1_, w2_ and so on if there are several witnesses."""
     arrays: dict[str, Any] = {"layout": np.array(layout)}
@@ -48,11 +58,8 @@ def flat_file(layout: str, witnesses: Sequence[Arrays], kind: str) -> bytes:
         arrays |= {f"w{number}_" * (len(witnesses) > 1) + name: array for name, array in each.items()}
     if kind == "json":
         return f"{{\n{json_members(arrays)}\n}}\n".encode()
+    if kind == "mat":
+        return mat_file(arrays)
     file = BytesIO()
-    if kind == "npz":
-        np.savez(file, **arrays)
-        return file.getvalue()
-    from scipy.io import savemat
-
-    savemat(file, arrays)
-    return _MAT_HEADER + file.getvalue()[len(_MAT_HEADER) :]
+    np.savez(file, **arrays)
+    return file.getvalue()

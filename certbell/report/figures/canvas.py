@@ -9,13 +9,14 @@ from typing import Any
 
 import matplotlib.style
 from flint import fmpq
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ...checker.theorem import AnyTheorem, Theorem
 from ...errors import InputError
 from ..paper.statements import capitalised, claims, within
-from ..paper.subjects import inequality_title, limits_of, subject_of, title
+from ..paper.subjects import inequality_title, limits_of, radius_remark, subject_of, title
 from ..wording.markup import Markup
 from ..wording.open_stretches import is_window
 from ..wording.sentences import shared_states
@@ -32,6 +33,7 @@ SHADES: dict[str, dict[str, Any]] = {
     "entangled": {"facecolor": "#8fb4d4", "linewidth": 0},
     "open": {"facecolor": "white", "linewidth": 0},
 }
+SMALL_PRINT: dict[str, Any] = {"fontsize": 7, "color": "0.3"}
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -95,6 +97,21 @@ def family_title(theorems: Sequence[AnyTheorem]) -> str:
     if isinstance(first, Theorem) and not is_window(theorems):
         text += f", and {inequality_title(first.claim, LETTERING)[0]}"
     return wrapped(". ".join([text, *limits_of(subject, LETTERING)]))
+
+
+def footnote(theorems: Sequence[AnyTheorem]) -> str:
+    """The radius that the title leaves out, if any, for theorems that share their states."""
+    states = shared_states(theorems)
+    return " ".join(radius_remark(subject_of(states), LETTERING)) if states.anchors else ""
+
+
+def add_key(figure: Canvas, entries: dict[str, Artist], remark: str) -> float:
+    """Puts the key under the axes, with a remark as its last line. Returns its height in inches."""
+    entries = entries | ({remark: Patch(visible=False)} if remark else {})
+    legend = figure.legend(entries.values(), entries, loc="outside lower center", handleheight=1.2)
+    if remark:
+        legend.get_texts()[-1].set(**SMALL_PRINT)
+    return 1.3 * height_of(*entries)
 
 
 def key(shade: str) -> Patch:

@@ -10,20 +10,36 @@ from ..paper.statements import stretch
 from ..wording.numerals import BRIEF
 from ..wording.sentences import VERDICTS, measurement_scope, open_stretches
 from ..wording.white_noise import witness_values
-from .canvas import BLUE, RED, SHADES, WIDTH, Canvas, coordinate, family_title, height_of, key, wrapped
+from .canvas import (
+    BLUE,
+    RED,
+    SHADES,
+    WIDTH,
+    Canvas,
+    add_key,
+    coordinate,
+    family_title,
+    footnote,
+    height_of,
+    key,
+    wrapped,
+)
 
 STRIP = (1.02, 1.09)
 """Its bottom and top, in heights of the axes."""
+ATTAINED = "With the certificate's fixed measurements\n(others may give more)"
+AT_MOST = "Upper bound for all measurements"
+"""Neither line is S: one witness serves a whole interval, and is the best at one end only."""
 
 
 def _bounds(axes: Axes, theorem: Theorem, ends: list[float]) -> dict[str, Artist]:
     lines: dict[str, Artist] = {}
     if theorem.witness:
         heights = [coordinate(height) for height in witness_values(theorem, theorem.witness)]
-        (lines["Lower bound on S"],) = axes.plot(ends, heights, "^-", color=RED, linewidth=1.4, markersize=5)
+        (lines[ATTAINED],) = axes.plot(ends, heights, "^-", color=RED, linewidth=1.4, markersize=5)
     if theorem.claim.upper is not None:
         heights = [coordinate(theorem.claim.upper)] * 2
-        (lines["Upper bound on S"],) = axes.plot(ends, heights, "v-", color=BLUE, linewidth=2.4, markersize=6)
+        (lines[AT_MOST],) = axes.plot(ends, heights, "v-", color=BLUE, linewidth=2.4, markersize=6)
     return lines
 
 
@@ -48,10 +64,9 @@ def draw(theorems: Sequence[Theorem]) -> Canvas:
     lines["Local bound"] = axes.axhline(local, color="black", linestyle="--", linewidth=0.8, zorder=1.5)
     for line in axes.lines:
         line.set_clip_on(False)
-    axes.set(xlim=(0, 1), xlabel="p", ylabel="Largest Bell value S")
+    axes.set(xlim=(0, 1), xlabel="p", ylabel="Bell value")
     axes.margins(y=0.08)
     axes.legend(lines.values(), lines, loc="best")
     figure.suptitle(title)
-    figure.legend(regions.values(), regions, loc="outside lower center", handleheight=1.2)
-    figure.set_size_inches(WIDTH, 3.3 + 1.3 * height_of(title, *regions))
+    figure.set_size_inches(WIDTH, 3.3 + 1.3 * height_of(title) + add_key(figure, regions, footnote(theorems)))
     return figure

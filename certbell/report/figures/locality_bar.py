@@ -17,7 +17,20 @@ from ..wording.open_stretches import Stretch, for_all_povms
 from ..wording.phrases import scenario
 from ..wording.sentences import is_separable, open_stretches
 from ..wording.typed_inequality import is_binary
-from .canvas import LETTERING, SHADES, WIDTH, Canvas, caption, coordinate, family_title, height_of, key, wrapped
+from .canvas import (
+    LETTERING,
+    SHADES,
+    WIDTH,
+    Canvas,
+    add_key,
+    caption,
+    coordinate,
+    family_title,
+    footnote,
+    height_of,
+    key,
+    wrapped,
+)
 from .entanglement import entangled
 
 SHORT_NAMES = {
@@ -111,6 +124,6 @@ def draw(theorems: Sequence[AnyTheorem]) -> Canvas:
     figure = Canvas(layout="constrained")
     entries = panel(figure.subplots(), theorems)
     figure.suptitle(title)
-    figure.legend(entries.values(), entries, loc="outside lower center", handleheight=1.2)
-    figure.set_size_inches(WIDTH, 0.8 + 0.6 * len(_rows(theorems)) + height_of(title) + 1.3 * height_of(*entries))
+    key_height = add_key(figure, entries, footnote(theorems))
+    figure.set_size_inches(WIDTH, 0.8 + 0.6 * len(_rows(theorems)) + height_of(title) + key_height)
     return figure

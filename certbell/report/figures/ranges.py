@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from ...checker.theorem import AnyTheorem, Theorem
 from ...errors import InputError
 from . import locality_bar
-from .canvas import BLUE, RED, SHADES, WIDTH, Canvas, caption, coordinate, height_of
+from .canvas import BLUE, RED, SHADES, SMALL_PRINT, WIDTH, Canvas, caption, coordinate, footnote, height_of
 
 MOST_THEOREMS = 24
 
@@ -46,6 +46,8 @@ def draw(theorems: Sequence[AnyTheorem]) -> Canvas:
     parts = figure.subfigures(len(theorems), 1, squeeze=False, height_ratios=heights)[:, 0]
     for part, theorem, title in zip(parts, theorems, titles, strict=True):
         part.suptitle(title)
+        if remark := footnote([theorem]):
+            part.supxlabel(remark, **SMALL_PRINT)
         if isinstance(theorem, Theorem):
             _panel(part.subplots(), theorem)
         else:

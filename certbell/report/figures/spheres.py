@@ -11,7 +11,7 @@ from ...checker.theorem import Theorem
 from ..wording.bloch import SHORTEST, Bloch, directions
 from ..wording.phrases import party_name
 from ..wording.typed_inequality import is_binary
-from .canvas import BLUE, WIDTH, Canvas, caption, height_of
+from .canvas import BLUE, WIDTH, Canvas, caption, footnote, height_of
 
 _TURN, _TILT = radians(28), radians(18)
 VIEW = np.array(
@@ -103,7 +103,10 @@ def draw(theorem: Theorem, witness: Witness) -> Canvas:
     ]
     is_flat = all(abs(effect.y) < SHORTEST for own in effects for effect in own.values())
     title, radius = caption(theorem), min(1, WIDTH / columns / 2 / LIMITS[0])
-    panel, head, foot = 2 * radius * LIMITS, height_of(title) + 0.15, 0.25
+    shown = "each setting's first outcome" if binary else "the outcomes"
+    remark = "All lie in the x-z plane." if is_flat else "Dashed ones point away from the reader."
+    remarks = f"Bloch vectors of {shown}. {remark}\n{footnote([theorem])}".strip()
+    panel, head, foot = 2 * radius * LIMITS, height_of(title) + 0.15, height_of(remarks) + 0.09
     row_height = 0.25 + panel[1] + 0.1 + max(map(height_of, keys))
     height = head + ceil(parties / columns) * row_height + foot
     figure = Canvas((WIDTH, height))
@@ -116,7 +119,5 @@ def draw(theorem: Theorem, witness: Witness) -> Canvas:
         axes.set_title(party_name(party, parties), weight="bold", pad=2)
         axes.set_xlabel(keys[party], multialignment="left", fontsize=8)
     figure.suptitle(title, y=1 - 0.06 / height)
-    shown = "each setting's first outcome" if binary else "the outcomes"
-    remark = "All lie in the x-z plane." if is_flat else "Dashed ones point away from the reader."
-    figure.supxlabel(f"Bloch vectors of {shown}. {remark}", y=0.06 / height, fontsize=8, color="0.3")
+    figure.supxlabel(remarks, y=0.06 / height, fontsize=8, color="0.3")
     return figure

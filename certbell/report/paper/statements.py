@@ -16,7 +16,7 @@ def capitalised(text: str) -> str:
 
 
 def within(subject: Subject, centre: str, quantifier: str, markup: Markup) -> str:
-    if not subject.radius:
+    if not subject.stated_radius:
         return centre
     radius = markup.math(BRIEF.below(subject.radius))
     return f"{quantifier} state within trace-norm distance {radius} of {centre}"

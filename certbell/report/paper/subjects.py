@@ -8,7 +8,7 @@ from ...checker.claim import Claim, States
 from ...checker.matrix import ZERO
 from ..wording.checked_labels import WHITE_NOISE, Named, inequality_name, states_name
 from ..wording.markup import Markup
-from ..wording.numerals import BRIEF
+from ..wording.numerals import BRIEF, NEGLIGIBLE_RADIUS
 from ..wording.phrases import spelled, systems
 from ..wording.sentences import cautions
 from .state_formulas import Formula, formula, mixed, name_and_values, primed
@@ -61,6 +61,11 @@ class Subject(NamedTuple):
     @property
     def symbol(self) -> str:
         return "ρ(p)" if self.states.interval else "ρ"
+
+    @property
+    def stated_radius(self) -> fmpq:
+        """The radius for a theorem or a title. A negligible one is left to a remark."""
+        return self.radius if self.radius >= NEGLIGIBLE_RADIUS else ZERO
 
 
 def _formula(named: Named) -> Formula | None:
@@ -132,6 +137,15 @@ def title(subject: Subject) -> str:
             return stored.format("state") + " mixed with white noise"
         return stored.format("family" if states.interval else "state")
     return "a rational approximation to " * bool(subject.distance) + state.title
+
+
+def radius_remark(subject: Subject, markup: Markup) -> list[str]:
+    """A sentence for the radius that the theorem's statement leaves out."""
+    if subject.radius == subject.stated_radius:
+        return []
+    distance = markup.math(BRIEF.below(subject.radius, digits=2))
+    that = "these" if subject.states.interval else "this one"
+    return [f"The same holds for every state within trace-norm distance {distance} of {that}."]
 
 
 def limits_of(subject: Subject, markup: Markup) -> list[str]:

@@ -11,6 +11,7 @@ Item: TypeAlias = "tuple[str, tuple[Item, ...]]"
 Table = Sequence[Sequence[str]]
 """Rows of formulas. The first row and the first column are headers."""
 _SCRIPTS = {"_": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"), "^": str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")}
+_SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "×": "x", "⟨": "<", "⟩": ">"})
 
 
 def quoted(label: str) -> str:
@@ -19,6 +20,11 @@ def quoted(label: str) -> str:
     if len(text) > LABEL_LENGTH:
         text = text[: LABEL_LENGTH - 3] + "..."
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def in_ascii(text: str) -> str:
+    """Our own symbols are spelt out, and any other character is given by its code."""
+    return text.translate(_SPELLINGS).encode("ascii", "backslashreplace").decode()
 
 
 def _script(match: re.Match[str]) -> str:

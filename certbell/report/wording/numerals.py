@@ -12,6 +12,8 @@ DIGITS = 12
 FEW_DIGITS = 5
 """The same for a paper, where a decimal that ends is rounded too."""
 SHORT_DENOMINATOR = 10**6
+NEGLIGIBLE_RADIUS = fmpq(1, 10**6)
+"""A smaller radius is what rounding to single or double precision leaves, and would not show in a paper's digits."""
 
 
 def _multiplicity(number: fmpz, prime: int) -> int:

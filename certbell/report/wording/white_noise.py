@@ -9,7 +9,7 @@ from ...checker.theorem import AnyTheorem, Theorem
 from ...exact.decimals import floor_significant
 from .bloch import witness_dims
 from .markup import Markup
-from .numerals import BRIEF, exactly
+from .numerals import BRIEF, NEGLIGIBLE_RADIUS, exactly
 
 DIGITS = 4
 
@@ -19,8 +19,9 @@ def witness_values(theorem: Theorem, witness: Witness) -> list[fmpq]:
     claim = theorem.claim
     if claim.states.interval is None:
         return [witness.value]
-    cost = claim.states.radius * claim.inequality.sensitivity
-    return [value(claim.inequality, end, witness.measurements) - cost for end in claim.states.ends()]
+    values = [value(claim.inequality, end, witness.measurements) for end in claim.states.ends()]
+    cost = min(values) - witness.value
+    return [each - cost for each in values]
 
 
 def noise_sentences(theorem: AnyTheorem, markup: Markup) -> list[str]:
@@ -36,7 +37,14 @@ def noise_sentences(theorem: AnyTheorem, markup: Markup) -> list[str]:
     share = floor_significant(share, DIGITS)
     percent, visibility = exactly(100 * share), BRIEF.above(1 - share, ONE, digits=DIGITS)
     opening = f"At {markup.math(f'p = {exactly(ends[values.index(best)])}')} the" if ends else "The"
-    return [
+    borne = (
         f"{opening} same measurements still give a violation when white noise of any weight below "
         f"{markup.math(f'{percent}%')} is mixed in, that is, at any visibility above {markup.math(visibility)}."
-    ]
+    )
+    if not ends or theorem.claim.states.radius < NEGLIGIBLE_RADIUS:
+        return [borne]
+    order = (
+        "Here the noise is mixed into a state within the radius, and shrinks its distance too; "
+        f"the theorem's interval asks more, the full radius at each {markup.math('p')}."
+    )
+    return [borne, order]

@@ -96,3 +96,9 @@ def test_it_compiles_within_a_column(tmp_path):
         done = subprocess.run(words, cwd=tmp_path, capture_output=True, timeout=300)
         assert done.returncode == 0, done.stdout[-1000:]
         assert rb"Overfull \hbox" not in done.stdout, options
+
+
+def test_a_radius_from_rounding_is_a_remark_after_the_theorem():
+    theorem = chsh(state("isotropic:d=2,p=0.8", f"6/{10**15}"), lower="11/5")
+    assert "distance" not in stated(theorem)
+    assert r"within trace-norm distance $6\times 10^{-15}$" in printed(checked(theorem)).partition(r"\end{theorem}")[2]

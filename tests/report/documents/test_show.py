@@ -6,7 +6,20 @@ from html.parser import HTMLParser
 
 import pytest
 from markdown_it import MarkdownIt
-from report_kit import CORPUS, HOSTILE, certificate, checked, chsh, corpus, family, show, state, violation, window
+from report_kit import (
+    CORPUS,
+    HOSTILE,
+    certificate,
+    checked,
+    chsh,
+    corpus,
+    family,
+    segment,
+    show,
+    state,
+    violation,
+    window,
+)
 
 from certbell import InputError, Result
 from certbell.checker.rules.identity import TERMS
@@ -154,3 +167,10 @@ def test_a_report_needs_no_numerical_library(tmp_path):
     done = subprocess.run([sys.executable, "-c", script, path, tmp_path / "i.json"], capture_output=True, check=True)
     assert b"CHSH" in done.stdout
     assert not {b"numpy", b"scipy", b"mpmath", b"matplotlib"} & set(done.stdout.split())
+
+
+def test_two_thresholds_in_one_report_say_how_they_differ():
+    # At p = 1 the radius leaves 2.8 - 0.04, which bears the visibility 0.7247; the interval needs 2.04/2.8 = 0.7286.
+    text = " ".join(checked(chsh(segment("73/100", "1", radius="1/100"), lower="2001/1000")).report().split())
+    assert "visibility above 0.7247. Here the noise is mixed into a state within the radius" in text
+    assert "Here the noise" not in checked(*family()).report()

@@ -86,3 +86,10 @@ def test_a_bad_destination_is_refused_and_nothing_changes(tmp_path, capsys, flag
     assert (status, out) == (2, "")
     assert cause in err
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [data] * 4
+
+
+def test_the_theorem_in_a_mat_file_is_ascii(tmp_path):
+    checked(violation(label="ρ.npy")).save_measurements(tmp_path / "settings.mat")
+    assert arrays(tmp_path / "settings.mat")["theorem"][0] == (
+        'Violation of CHSH by the stored 2x2 state (unchecked label "\\u03c1.npy"): S >= 2.24 > 2, the local bound.'
+    )

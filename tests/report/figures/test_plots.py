@@ -135,3 +135,18 @@ def test_captions_stay_on_the_page_and_apart(name):
     boxes = [item.get_window_extent() for item in captions if not isinstance(item, Text) or item.get_text()]
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+def test_no_line_of_a_family_is_called_the_largest_value():
+    (axes,) = checked(*family()).plot().axes
+    assert axes.get_ylabel() == "Bell value"
+    assert "others may give more" in axes.get_legend().get_texts()[1].get_text()
+
+
+@pytest.mark.parametrize(
+    "states", [state("isotropic:d=2,p=0.8", f"6/{10**15}"), segment("4/5", "1", radius=f"6/{10**15}")]
+)
+def test_a_radius_from_rounding_is_a_remark_and_not_the_title(states):
+    figure = checked(chsh(states, lower="11/5")).plot()
+    assert "6e-15" not in figure.get_suptitle()
+    assert any("6e-15" in text.get_text() for text in figure.findobj(Text))

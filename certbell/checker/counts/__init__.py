@@ -1,0 +1,1 @@
+"""What counts prove: the likelihood region, for tomography and for Bell tests."""

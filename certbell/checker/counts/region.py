@@ -13,7 +13,7 @@ A Hermitian X is handled through the real numbers Re X + Im X, row by row. Their
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 from math import isqrt, prod
 from typing import NamedTuple
 
@@ -233,6 +233,6 @@ def enclosing_ball(node: Node, region: Region) -> tuple[State, fmpq]:
         form = (
             radius**2 / size * trace.transpose() * trace - shift.transpose() * shift + multiplier * _ellipsoid(region)
         )
-        values = zip(product(range(size**2), repeat=2), form.entries(), strict=True)
-        node.require(is_psd({at: (x, ZERO) for at, x in values if x}), "the ball is not shown to hold the region")
+        entries = {divmod(k, size**2): (x, ZERO) for k, x in enumerate(form.entries()) if x}
+        node.require(is_psd(entries), "the ball is not shown to hold the region")
     return centre, radius

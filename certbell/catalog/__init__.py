@@ -116,6 +116,12 @@ def with_parties(spec: str, parties: int | None) -> str:
     return f"{name}:n={parties},{values}" if values.strip() else f"{name}:n={parties}"
 
 
+def with_copies(spec: str, copies: int) -> str:
+    """The name of so many copies of this named state."""
+    name, values = _read_state(spec)
+    return label(name, {**values, "copies": values.get("copies", 1) * copies})
+
+
 def state_parties(spec: str) -> int:
     """Of a named state or family, which is not built."""
     name, values = _read_state(spec)

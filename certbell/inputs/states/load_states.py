@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from ... import catalog
+from ...catalog.copies import copied
 from ...checker.state import State
 from ...errors import InputError
 from ...exact.problem import GivenFamily, GivenState
@@ -40,6 +41,8 @@ class StateOptions:
     """The member to take from a stack, counted from 0."""
     parties: int | None = None
     """How many parties the inequality has, if there is one."""
+    copies: int | None = None
+    """Take so many copies, after the other options are applied to one."""
 
 
 _NO_OPTIONS = StateOptions()
@@ -96,6 +99,11 @@ def load_family(source: object, start: object | None = None, options: StateOptio
         if start is not None:
             raise InputError(
                 f"{family.label or 'this'} is a family already: leave out {Option('start')}, or give a value for p"
+            )
+        if _copies(options) > 1:
+            raise InputError(
+                f"copies of {family.label or 'a family'} are not affine in p, so no threshold in p can be proved. "
+                "Give a value for p: the family is then the copies of that state mixed with white noise"
             )
         first, last = (load_state(GivenState(end, label=family.label), options) for end in (family.start, family.end))
         return replace(family, start=_particular(first), end=_particular(last), label=last.label)
@@ -160,6 +168,12 @@ def _keep(options: StateOptions) -> tuple[int, ...] | None:
     return None if options.keep is None else read_keep(options.keep)
 
 
+def _copies(options: StateOptions) -> int:
+    if options.copies is not None and options.copies < 1:
+        raise InputError(f"{Option('copies')} must be 1 or more")
+    return options.copies or 1
+
+
 def _open(source: object, options: StateOptions) -> "StateSource":
     from .state_source import open_source
 
@@ -171,7 +185,8 @@ def _member(source: object, opened: "StateSource", index: int, options: StateOpt
     label = _label(source, opened, index)
     with blaming(label if opened.members.is_stack else source):
         given = opened.state(index, options.parties, _keep(options), options.repair)
-        return _for_parties(replace(given, label=label if isinstance(source, Path) else None), options)
+        given = _for_parties(replace(given, label=label if isinstance(source, Path) else None), options)
+        return _with_copies(given, _copies(options))
 
 
 def _each_in_folder(folder: Path, options: StateOptions) -> Iterator[tuple[str, Loader]]:
@@ -193,12 +208,25 @@ def _from_exact(source: object, options: StateOptions) -> GivenState:
     )
     if isinstance(source, str) and (notices := shadowed(source)):
         given = replace(given, notices=notices)
+    copies, as_named = _copies(options), given.state
     if given.state is None:
+        if copies > 1:
+            raise InputError(f"{Option('copies')} needs a particular state, not `any`")
         return given
     dims = settle_dims(given.state.size, given.state.dims, asked)
     if dims and dims != given.state.dims:
         given = _changed(given, replace(given.state, dims=dims), f"as {written(dims)}")
-    return _for_parties(given, options)
+    given = _for_parties(given, options)
+    if copies > 1 and isinstance(source, str) and given.state is as_named:
+        return replace(catalog.named_state(catalog.with_copies(str(given.label), copies)), notices=given.notices)
+    return _with_copies(given, copies)
+
+
+def _with_copies(given: GivenState, copies: int) -> GivenState:
+    if copies == 1:
+        return given
+    many = copied(_particular(given), given.distance, copies)
+    return replace(many, label=given.label and f"{given.label} ({copies} copies)", notices=given.notices)
 
 
 def _for_parties(given: GivenState, options: StateOptions) -> GivenState:
@@ -229,6 +257,18 @@ def _particular(given: GivenState) -> State:
 
 
 def _load_start(start: object, end: State, options: StateOptions) -> GivenState:
-    """The start is a state of the parties that remain, so --variable, --index and --keep are not for it."""
+    """The start is a state of the parties that remain, so --variable, --index and --keep are not for it.
+
+    With --copies, it has the size of all the copies, or that of one and is then copied too.
+    """
+    whole, copies = StateOptions(dims=end.dims, repair=options.repair, parties=len(end.dims)), _copies(options)
     with blaming(str(Option("start"))):
-        return load_state(start, StateOptions(dims=end.dims, repair=options.repair, parties=len(end.dims)))
+        if copies == 1:
+            return load_state(start, whole)
+        one = tuple(round(dim ** (1 / copies)) for dim in end.dims)
+        try:
+            return load_state(start, replace(whole, dims=one, copies=copies))
+        except InputError:
+            with suppress(InputError):
+                return load_state(start, whole)
+            raise

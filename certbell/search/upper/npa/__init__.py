@@ -1,0 +1,1 @@
+"""The NPA hierarchy: its levels, its moment matrix and the symmetries of that, and the rounding of its dual."""

@@ -1,7 +1,7 @@
 """`prove` and `threshold` for the inequality "any": a violated inequality, or a local model."""
 
 from ..checker.state import State
-from ..checker.theorem import AnyTheorem, LocalityTheorem
+from ..checker.theorem import AnyTheorem, LocalityTheorem, Theorem
 from ..errors import InputError
 from ..inputs.pairing import paired
 from ..inputs.states.load_states import load_family, load_state
@@ -15,6 +15,8 @@ def answers_any(theorem: AnyTheorem, projective: bool, settings: int | None) -> 
     """A model may be for more measurements than were asked about, or for fewer, which its theorem then says."""
     if isinstance(theorem, LocalityTheorem):
         return True
+    if not isinstance(theorem, Theorem):
+        return False
     needed = max(map(len, theorem.claim.inequality.outcomes))
     return theorem.verdict == "violation" and theorem.claim.projective == projective and needed <= (settings or needed)
 

@@ -4,11 +4,12 @@ from math import ceil, log2
 
 from flint import fmpq
 
-from ..checker.claim import States
+from ..checker.channels import NO_CHANNELS, Channels
 from ..checker.coverage import require_state
 from ..checker.matrix import ONE, ZERO, Entries, combine, identity
 from ..checker.state import State
-from ..checker.theorem import AnyTheorem
+from ..checker.state_sets import Segment, StoredStates, source_of
+from ..checker.theorem import StateTheorem
 from ..exact.decimals import magnitude
 from ..exact.problem import GivenState
 
@@ -21,10 +22,8 @@ def _overlap(first: Entries, second: Entries) -> fmpq:
     return sum((x[0] * y[0] + x[1] * y[1] for x, y in pairs), ZERO)
 
 
-def _nearest_parameter(states: States, state: State) -> fmpq:
-    if states.interval is None:
-        return ZERO
-    start, end = (anchor.entries for anchor in states.anchors)
+def _nearest_parameter(states: Segment, state: State) -> fmpq:
+    start, end = states.start.entries, states.end.entries
     along, offset = combine([(ONE, end), (-ONE, start)]), combine([(ONE, state.entries), (-ONE, start)])
     p = _overlap(offset, along) / _overlap(along, along) if along else ZERO
     return min(max(p, states.interval[0]), states.interval[1])
@@ -46,11 +45,12 @@ def _majorant(state: State, nearest: State) -> Entries:
     return combine([(unit, (root.adjoint() @ root).entries()), (unit * cushion, identity(state.size))])
 
 
-def require_covered(theorem: AnyTheorem, given: GivenState) -> None:
-    states, state = theorem.claim.states, given.state
+def require_covered(theorem: StateTheorem, given: GivenState, channels: Channels = NO_CHANNELS) -> None:
+    """Raises `Rejected` unless the theorem is about that state, behind just those channels."""
+    source, state = source_of(theorem.claim.states), given.state
     p, majorant = ZERO, {}
-    if state and states.anchors and state.dims == states.anchors[0].dims:
-        p = _nearest_parameter(states, state)
-        if states.radius:
-            majorant = _majorant(state, states.anchors[0] if states.interval is None else states.at(p))
-    require_state(theorem, state, given.distance, p, majorant)
+    if state and isinstance(source, StoredStates) and state.dims == source.dims:
+        p = _nearest_parameter(source, state) if isinstance(source, Segment) else ZERO
+        if source.radius:
+            majorant = _majorant(state, source.at(p) if isinstance(source, Segment) else source.state)
+    require_state(theorem, given.goal_states, given.distance, p, majorant, channels)

@@ -16,12 +16,6 @@ from .options import inequality_from, is_any, state_options
 from .result import Result
 
 
-def _parties(theorem: AnyTheorem) -> int:
-    if isinstance(theorem, Theorem):
-        return len(theorem.claim.inequality.outcomes)
-    return len(theorem.claim.states.anchors[0].dims)
-
-
 def _state(source: object, parties: int, reading: Any) -> GivenState:
     """A state of other parties than the theorem's is no bad input: the theorem is about another state."""
     try:
@@ -39,7 +33,7 @@ def _require_a_reading(theorem: AnyTheorem, given: GivenInequality) -> None:
 
 def narrowed(result: Result, state: object, inequality: object, reading: Any) -> Result:
     """Rejects the result if no theorem is about both."""
-    parties, expression = _parties(result._theorems[0]), None
+    parties, expression = result._theorems[0].claim.parties, None
     if inequality is not None and not is_any(inequality):
         if state is not None:
             paired(state, inequality, state_options(reading, parties))

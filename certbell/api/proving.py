@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import Unpack, cast
 
 from ..checker.errors import Rejected
-from ..checker.state import State
+from ..checker.goal import AnyDimension, GoalStates
 from ..checker.theorem import AnyTheorem, Theorem
 from ..errors import InputError
 from ..exact.decimals import fraction, magnitude
@@ -67,20 +67,20 @@ class _Run(Run):
         asked = self.job.inequality, self.projective
         return isinstance(theorem, Theorem) and (theorem.claim.inequality, theorem.claim.projective) == asked
 
-    def require_fit(self, state: State | None, bounds_above: bool) -> None:
+    def require_fit(self, states: GoalStates, bounds_above: bool) -> None:
         parties = len(self.job.inequality.outcomes)
-        if state is not None and len(state.dims) != parties:
-            raise InputError(f"the state has {len(state.dims)} parties and the inequality has {parties}")
+        if not isinstance(states, AnyDimension) and len(states.dims) != parties:
+            raise InputError(f"the state has {len(states.dims)} parties and the inequality has {parties}")
         if bounds_above and not self.job.settings.is_automatic:
             from ..search.upper.method_table import require_applicable
 
-            require_applicable(self.job.goal(state, self.radius), self.job.settings)
+            require_applicable(self.job.goal(states, self.radius), self.job.settings)
 
     def single(self, state: object, bounds_above: bool = True) -> Single:
         with self.reading():
             given = load_state(state, self.state_options)
         self.accept(given)
-        self.require_fit(given.state, bounds_above)
+        self.require_fit(given.goal_states, bounds_above)
         return Single(self.job, given, self.whole_radius, self._dims(given), self.options.get("dims") is None)
 
     def _dims(self, given: GivenState) -> tuple[int, ...]:
@@ -88,7 +88,7 @@ class _Run(Run):
             return given.state.dims
         if self.radius:
             raise InputError("a radius means nothing for any state")
-        return free_dims(self.options.get("dims"), self.job.inequality.outcomes)
+        return free_dims(given.all_of_dims or self.options.get("dims"), self.job.inequality.outcomes)
 
 
 @listing(KEYWORDS)
@@ -118,7 +118,9 @@ def prove(state: object, inequality: object = "any", *, output: Output = None, *
 
     def remarks(result: Result) -> list[str]:
         if result.verdict == "undecided":
-            return [advice(run.job, run.job.goal(search.given.state, run.radius), run.cut_short, search.remaining_gap)]
+            return [
+                advice(run.job, run.job.goal(search.given.goal_states, run.radius), run.cut_short, search.remaining_gap)
+            ]
         return run.radius_borne(result)
 
     return run.finish([theorem or search.bound_theorem("both")], remarks)
@@ -185,7 +187,7 @@ def threshold(
     with run.reading():
         given = load_family(family, start, run.state_options)
     run.accept(given)
-    for end in run.anchors:
+    for end in (given.start, given.end):
         run.require_fit(end, bounds_above=True)
     search = Threshold(run.job, given, run.whole_radius, width)
     run.search(search.run)

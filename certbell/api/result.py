@@ -2,6 +2,7 @@
 
 import os
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -74,7 +75,7 @@ class Result:
 
     @property
     def _sources(self) -> list[dict[str, Any]]:
-        from ..report.wording.robustness import sources
+        from .robustness import sources
 
         by_finding = dict(zip(self._in_file, sources(self.certificate), strict=True))
         return [by_finding[finding] for finding in self.theorems]
@@ -85,7 +86,7 @@ class Result:
 
         None without a verdict, and for a claim about any state. An upper bound is checked a few more times to find it.
         """
-        from ..report.wording.robustness import radius_borne
+        from .robustness import radius_borne
 
         radius = radius_borne(self._only._theorem, self._sources[0])
         return None if radius is None else fraction(radius)
@@ -93,8 +94,12 @@ class Result:
     def report(self, format: str = "text") -> str:
         """The theorems, an outline of their proofs and a paragraph for a paper, as "text", "markdown" or "latex"."""
         from ..report.documents.full_report import document
+        from ..report.documents.sections import Evidence
+        from .robustness import radius_borne
 
-        return document(self._theorems, self._sources, self.certificate, format)
+        pairs = zip(self._theorems, self._sources, strict=True)
+        evidence = [Evidence(source["proof"], partial(radius_borne, theorem, source)) for theorem, source in pairs]
+        return document(self._theorems, evidence, self.certificate, format)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the bounds, the measurements or the local models; with a path, also as a .png, .pdf or .svg file."""
@@ -115,6 +120,12 @@ class Result:
         from ..report.outputs import save
 
         save("probabilities", self._theorems, Path(path))
+
+    def save_state(self, path: str | os.PathLike[str]) -> None:
+        """Write the stored, attaining or fitted density matrix to a .npy, .mat or .json file."""
+        from ..report.outputs import save
+
+        save("state", self._theorems, Path(path))
 
     def save_inequality(self, path: str | os.PathLike[str]) -> None:
         """Write the inequality to a .json file, which certbell reads wherever it takes an inequality."""

@@ -8,15 +8,13 @@ from pathlib import Path
 from flint import fmpq
 
 from ..checker import limits
-from ..checker.claim import States
 from ..checker.errors import Rejected
-from ..checker.state import State
+from ..checker.state_sets import AllStates, AllStatesOfDims, OneState, Segment, States
 from ..checker.theorem import AnyTheorem
 from ..errors import InputError
 from ..exact import encoding
 from ..exact.decimals import exact
 from ..exact.problem import GivenFamily, GivenState
-from ..exact.uncovered_input import with_caution
 from ..messages import Command, Option
 from ..report.wording.robustness import radius_sentence
 from ..runtime.writing import require_room_for_certificate
@@ -65,8 +63,7 @@ class Run(ABC):
 
     def accept(self, given: GivenState | GivenFamily) -> None:
         self.notices += given.notices
-        states = (given.start, given.end) if isinstance(given, GivenFamily) else (given.state,)
-        self._given, self.anchors = given, tuple(filter(None, states))
+        self._given = given
 
     def search(self, work: Callable[[], None]) -> None:
         try:
@@ -89,7 +86,8 @@ class Run(ABC):
 
     def drop_radius(self, theorem: encoding.Json) -> None:
         """For a theorem about the stored state alone, whose file must say so."""
-        theorem["claim"]["states"]["label"] = with_caution(self._given.label, self._given.distance)
+        if isinstance(self._given, GivenState):
+            theorem["claim"]["states"] = encoding.states(self._given.bare())
         self._is_covered = False
 
     def radius_borne(self, result: Result) -> list[str]:
@@ -110,10 +108,17 @@ class Run(ABC):
             return result
 
     def _is_about(self, states: States) -> bool:
+        given = self._given
+        if states.radius != self.whole_radius:
+            return False
+        if isinstance(given, GivenFamily):
+            return isinstance(states, Segment) and states.start.equals(given.start) and states.end.equals(given.end)
+        if given.state:
+            return isinstance(states, OneState) and states.state.equals(given.state)
         return (
-            states.radius == self.whole_radius
-            and len(states.anchors) == len(self.anchors)
-            and all(map(State.equals, states.anchors, self.anchors))
+            states.dims == given.all_of_dims
+            if isinstance(states, AllStatesOfDims)
+            else (isinstance(states, AllStates) and not given.all_of_dims)
         )
 
     def finish(self, theorems: list[encoding.Json], remarks: Callable[[Result], Iterable[str]]) -> Result:

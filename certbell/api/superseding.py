@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from ..checker import limits
-from ..checker.claim import Claim, LocalityClaim, States, read_claim, read_locality_claim
+from ..checker.claim import Claim, LocalityClaim, read_claim, read_locality_claim
+from ..checker.conditions import are_the_same
 from ..checker.errors import Rejected
 from ..checker.reader import Node, parse
-from ..checker.theorem import FORMATS, AnyTheorem, LocalityTheorem, Theorem
+from ..checker.state_sets import AllStates, AllStatesOfDims, Degraded, States, StoredStates
+from ..checker.theorem import AnyTheorem, BoundTheorem, LocalityTheorem, StateTheorem
+from ..checker.versions import FORMATS
 from ..exact.problem import GivenState
 from .covering import require_covered
 
@@ -36,39 +39,53 @@ def _is_implied(old: Claim | LocalityClaim, theorems: Sequence[AnyTheorem]) -> b
     if old.upper is not None:
         if not any(_bounds_above(new, old, old.upper) for new in theorems):
             return False
-        if old.lower is None or old.lower <= old.inequality.local_bound:
+        if old.lower is None or (not old.given and old.lower <= old.inequality.local_bound):
             return True  # every state reaches the local bound, so an undecided run's lower bound says nothing
     return any(_bounds_below(new, old) for new in theorems)
 
 
-def _holds_for(new: AnyTheorem, old: Claim | LocalityClaim) -> bool:
+def _holds_for(new: StateTheorem, old: Claim | LocalityClaim) -> bool:
     """Whether what `new` says from above extends to the states and the measurements of `old`."""
-    return new.claim.projective <= old.projective and (not new.claim.states.anchors or _covers(new, old.states))
+    is_wider = isinstance(new.claim.states, AllStates) and not isinstance(old.states, Degraded)
+    return new.claim.projective <= old.projective and (is_wider or _covers(new, old.states))
+
+
+def _is_about(new: BoundTheorem, old: Claim) -> bool:
+    return new.claim.inequality == old.inequality and are_the_same(new.claim.given, old.given)
 
 
 def _bounds_above(new: AnyTheorem, old: Claim, upper: fmpq) -> bool:
     if isinstance(new, LocalityTheorem):
         return _holds_for(new, old) and old.inequality.local_bound <= upper
-    is_tighter = new.claim.upper is not None and new.claim.upper <= upper
-    return is_tighter and new.claim.inequality == old.inequality and _holds_for(new, old)
+    if not isinstance(new, BoundTheorem):
+        return False
+    return new.claim.upper is not None and new.claim.upper <= upper and _is_about(new, old) and _holds_for(new, old)
 
 
 def _bounds_below(new: AnyTheorem, old: Claim) -> bool:
-    """A lower bound for any state says that some state reaches it."""
+    """A lower bound for all states says that some state reaches it."""
     return (
-        isinstance(new, Theorem)
-        and new.claim.inequality == old.inequality
+        isinstance(new, BoundTheorem)
+        and _is_about(new, old)
         and (new.claim.projective or not old.projective)
         and (new.claim.lower is not None and old.lower is not None and new.claim.lower >= old.lower)
-        and (not old.states.anchors or _covers(new, old.states))
+        and (
+            (
+                isinstance(old.states, AllStates)
+                and isinstance(new.claim.states, StoredStates | AllStates | AllStatesOfDims)
+            )
+            or _covers(new, old.states)
+        )
     )
 
 
-def _covers(new: AnyTheorem, states: States) -> bool:
-    """What a theorem covers is convex, so the ends of a segment are enough."""
+def _covers(new: StateTheorem, states: States) -> bool:
+    """What a theorem covers is convex, so the ends of a segment are enough. Other sets must be the same."""
+    if not isinstance(states, StoredStates):
+        return new.claim.states == states
     try:
         for end in states.ends():
             require_covered(new, GivenState(end, states.radius))
     except Rejected:
         return False
-    return bool(states.anchors)
+    return True

@@ -17,6 +17,7 @@ from itertools import product
 from flint import fmpq
 
 from .inequality import Event, Inequality, Outcomes, axis
+from .labels import read_label
 from .matrix import ZERO
 from .reader import Node
 
@@ -67,12 +68,12 @@ def read_conditions(node: Node, outcomes: Outcomes) -> tuple[Condition, ...]:
 
 
 def _read_condition(node: Node, outcomes: Outcomes) -> Condition:
-    label = node.only("label", "coefficients", "relation", "value").get("label")
+    node.only("label", "coefficients", "relation", "value")
     return Condition(
         read_coefficients(node["coefficients"], outcomes),
         node["relation"].choice(RELATIONS),
         node["value"].rational(),
-        "".join(c if c.isprintable() else " " for c in label.text()) if label else None,
+        read_label(node),
     )
 
 

@@ -8,9 +8,10 @@ from math import prod
 from flint import fmpq
 
 from .errors import Rejected
-from .limits import reserve, spend
+from .limits import allow, reserve, spend
 from .matrix import ONE, ZERO, Entries, Gaussian, Matrix, combine, digits, identity, times, trace
 from .psd import is_psd
+from .reader import Node
 
 
 @dataclass(frozen=True)
@@ -87,3 +88,25 @@ def mixture(parts: Sequence[tuple[fmpq, State]]) -> State:
         tuple((weight * own, ket) for weight, state in parts if weight for own, ket in state.kets),
         combine((weight, state.sparse) for weight, state in parts),
     )
+
+
+def read_dims(node: Node, parties: int) -> tuple[int, ...]:
+    dims = tuple(item.integer(1) for item in node.items(parties))
+    with node.blamed():
+        allow("dimension", prod(dims))
+    return dims
+
+
+def read_state(node: Node, dims: tuple[int, ...]) -> State:
+    node.only("noise", "kets", "entries")
+    size, noise, kets, entries = prod(dims), node.get("noise"), node.get("kets"), node.get("entries")
+    ket_nodes = [item.only("weight", "vector") for item in kets.items()] if kets else []
+    state = State(
+        dims,
+        noise.rational() if noise else ZERO,
+        tuple((item["weight"].rational(), item["vector"].matrix(size, 1)) for item in ket_nodes),
+        entries.sparse_hermitian(size) if entries else {},
+    )
+    with node.blamed():
+        state.require_valid()
+    return state

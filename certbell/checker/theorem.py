@@ -6,19 +6,19 @@ from dataclasses import InitVar, dataclass
 from flint import fmpq
 
 from .claim import Claim, LocalityClaim, read_claim, read_locality_claim
+from .counts.region import Region, state_inside
 from .errors import Rejected
-from .goal import AnyDimension, Goal
 from .limits import metered
-from .locality import separable
 from .locality.ground import Ground
-from .locality.strategies import strategies
+from .locality.grounds import check_ground
 from .reader import Node, parse, quoted
 from .rules import witness
+from .stand_ins import Bounded, bounded_source, keys_from_above, modelled_states, upper_goals
 from .state import State
+from .state_sets import Segment, source_of
 from .tree import Tree
+from .versions import FORMATS, require_version
 
-FORMATS = ("certbell/1", "certbell/2")
-GROUNDS = ("strategies", "products", "ppt")
 _CHECKED = object()
 
 
@@ -38,6 +38,10 @@ class Theorem:
     headroom: fmpq | None
     """How far the upper bound that the proof gives lies under the one claimed."""
     seal: InitVar[object]
+    inside: State | None = None
+    """For a claim from counts, the state that shows their confidence region not to be empty."""
+    ball: Bounded | None = None
+    """What the upper bound was proved for: the claim's source, or for counts a `OneState` that holds their region."""
 
     def __post_init__(self, seal: object) -> None:
         _require_seal(seal)
@@ -52,12 +56,33 @@ class Theorem:
 
 
 @dataclass(frozen=True)
+class ConditionalTheorem:
+    """Checked bounds under the conditions `claim.given`. They say nothing of violation, so no local bound is here."""
+
+    claim: Claim
+    witness: witness.Witness | None
+    rules_used: Mapping[str, int]
+    headroom: fmpq | None
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        _require_seal(seal)
+
+    @property
+    def verdict(self) -> str:
+        return "bound"
+
+
+@dataclass(frozen=True)
 class LocalityTheorem:
     """A claim of a local model whose grounds have been checked: one for a state, or one for each end of a segment."""
 
     claim: LocalityClaim
     grounds: tuple[Ground, ...]
     seal: InitVar[object]
+    inside: State | None = None
+    ball: Bounded | None = None
+    """Both as in `Theorem`."""
 
     def __post_init__(self, seal: object) -> None:
         _require_seal(seal)
@@ -72,7 +97,10 @@ class LocalityTheorem:
         return min(ground.radius for ground in self.grounds)
 
 
-AnyTheorem = Theorem | LocalityTheorem
+BoundTheorem = Theorem | ConditionalTheorem
+StateTheorem = BoundTheorem | LocalityTheorem
+"""A theorem about some states."""
+AnyTheorem = StateTheorem
 
 
 def check(data: bytes) -> tuple[AnyTheorem, ...]:
@@ -93,51 +121,49 @@ def check(data: bytes) -> tuple[AnyTheorem, ...]:
 def _check_theorem(node: Node, version: int) -> AnyTheorem:
     with node.blamed():
         inequality = node.only("claim", "proof")["claim"].get("inequality")
+        require_version(node, version)
         if inequality and inequality.value == "any":
-            inequality.require(version > 1, f"a claim about any inequality needs the format {FORMATS[1]}")
-            return _check_locality(node)
+            return _check_locality(node["proof"], read_locality_claim(node["claim"]), version)
         claim = read_claim(node["claim"])
-        proof = node["proof"].only("lower", "upper")
-        for side, claimed in (("lower", claim.lower), ("upper", claim.upper)):
-            proof.require(claimed is None or proof.get(side) is not None, f"nothing proves the {side} bound")
-            proof.require(claimed is not None or proof.get(side) is None, f"a proof of no {side} bound")
-        local_bound = claim.inequality.local_bound
-        found, tree, headroom = None, Tree(version), None
-        if claim.lower is not None:
-            found = witness.check(proof["lower"], claim)
-            proof["lower"].require(claim.lower <= found.value, "the witness does not reach the lower bound claimed")
-        if claim.upper is not None:
-            headroom = claim.upper - _upper_bound(proof["upper"], claim, tree)
-            proof["upper"].require(headroom >= 0, "the proof gives a larger upper bound than the one claimed")
-        return Theorem(claim, local_bound, found, tree.rules_used, headroom, _CHECKED)
+        return _check_bounds(node["proof"], claim, version)
 
 
-def _upper_bound(node: Node, claim: Claim, tree: Tree) -> fmpq:
-    """One tree for one state or for any state; one for each end of a segment."""
-    goals = [
-        Goal(claim.inequality, end, claim.states.radius, claim.projective)
-        for end in claim.states.ends() or [AnyDimension()]
-    ]
-    return max(tree.bound(root, goal) for root, goal in zip(node.items(len(goals)), goals, strict=True))
+def _inside(proof: Node, claim: Claim | LocalityClaim, *keys: str) -> State | None:
+    """Every claim is true of an empty confidence region, so a proof must show a state in it. It has no other keys."""
+    source = source_of(claim.states)
+    if not isinstance(source, Region):
+        proof.only(*keys)
+        return None
+    return state_inside(proof.only("inside", *keys)["inside"], source)
 
 
-def _check_locality(node: Node) -> LocalityTheorem:
-    claim = read_locality_claim(node["claim"])
-    ends = claim.states.ends()
-    listed = node["proof"].only("grounds")["grounds"].items(len(ends))
-    return LocalityTheorem(
-        claim, tuple(_ground(item, end, claim) for item, end in zip(listed, ends, strict=True)), _CHECKED
-    )
+def _check_bounds(proof: Node, claim: Claim, version: int) -> BoundTheorem:
+    inside = _inside(proof, claim, "lower", "upper", *(() if claim.upper is None else keys_from_above(claim)))
+    for side, claimed in (("lower", claim.lower), ("upper", claim.upper)):
+        proof.require(claimed is None or proof.get(side) is not None, f"nothing proves the {side} bound")
+        proof.require(claimed is not None or proof.get(side) is None, f"a proof of no {side} bound")
+    local_bound = None if claim.given else claim.inequality.local_bound
+    found, tree, headroom, ball = None, Tree(version), None, None
+    if claim.lower is not None:
+        found = witness.check(proof["lower"], claim)
+        proof["lower"].require(claim.lower <= found.value, "the witness does not reach the lower bound claimed")
+    if claim.upper is not None:
+        ball = bounded_source(proof, claim)
+        goals = upper_goals(proof, claim, ball)
+        roots = proof["upper"].items(len(goals))
+        headroom = claim.upper - max(tree.bound(root, goal) for root, goal in zip(roots, goals, strict=True))
+        proof["upper"].require(headroom >= 0, "the proof gives a larger upper bound than the one claimed")
+    if local_bound is None:
+        return ConditionalTheorem(claim, found, tree.rules_used, headroom, _CHECKED)
+    return Theorem(claim, local_bound, found, tree.rules_used, headroom, _CHECKED, inside, ball)
 
 
-def _ground(node: Node, state: State, claim: LocalityClaim) -> Ground:
-    with node.blamed():
-        kind = node["kind"].choice(GROUNDS)
-        if kind == "strategies":
-            ground = strategies(node, state, claim.projective)
-        elif kind == "products":
-            ground = separable.products(node, state)
-        else:
-            ground = separable.ppt(node, state, alone=claim.states.interval is None)
-    node.require(claim.states.radius <= ground.radius, "the ground does not bear the radius claimed")
-    return ground
+def _check_locality(proof: Node, claim: LocalityClaim, version: int) -> LocalityTheorem:
+    inside = _inside(proof, claim, "grounds", *keys_from_above(claim))
+    ball = bounded_source(proof, claim)
+    states = modelled_states(proof, claim, ball)
+    alone, grounds = not isinstance(source_of(claim.states), Segment), []
+    for node, state in zip(proof["grounds"].items(len(states)), states, strict=True):
+        grounds.append(check_ground(node, state, claim.projective, alone, version))
+        node.require(ball.radius <= grounds[-1].radius, "the ground does not bear the radius claimed")
+    return LocalityTheorem(claim, tuple(grounds), _CHECKED, inside, ball)

@@ -126,6 +126,7 @@ def _reading_commands(commands: Any) -> None:
     show.add_argument("--plot", metavar="FILE", help="draw the bounds or the measurement directions")
     show.add_argument("--measurements", metavar="FILE", help="write the witness as .npz, .mat or .json")
     show.add_argument("--probabilities", metavar="FILE", help="write what it predicts as .npz, .mat, .csv or .json")
+    show.add_argument("--state", metavar="FILE", help="write the stored or fitted state as .npy, .mat or .json")
     show.add_argument("--inequality", metavar="FILE", help="write the inequality as JSON that certbell reads")
     _limit_option(show)
 

@@ -6,9 +6,9 @@ from functools import partial
 from ..api.options import is_any
 from ..api.scanning.record import BAD_INPUT, INTERNAL_ERROR, ScanRecord
 from ..api.scanning.runner import scan
+from ..checker.state_sets import OneState, source_of
 from ..checker.theorem import Theorem
 from ..exact.decimals import floor_significant
-from ..exact.uncovered_input import split_caution
 from ..report.wording.markup import PLAIN
 from ..report.wording.numerals import below
 from ..report.wording.phrases import inequality_phrase
@@ -30,7 +30,9 @@ def _line(record: ScanRecord) -> str:
     theorem = record.result._theorems[0]
     radius = theorem.claim.states.radius
     remarks = [f"radius {below(floor_significant(radius, 2))} about the stored state"] if radius else []
-    remarks += ["the input itself is not covered"] * (split_caution(theorem.claim.states.label)[1] is not None)
+    remarks += ["the input itself is not covered"] * (
+        isinstance(source := source_of(theorem.claim.states), OneState) and source.uncovered_input is not None
+    )
     remarks += ["projective"] * theorem.claim.projective + ["reused"] * record.reused
     tail = f" ({', '.join(remarks)})" if remarks else ""
     verdict = VERDICTS[record.verdict]

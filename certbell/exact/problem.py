@@ -4,8 +4,11 @@ from dataclasses import dataclass, field
 
 from flint import fmpq
 
+from ..checker.goal import AnyDimension, FixedDimensions, GoalStates
 from ..checker.inequality import Inequality
+from ..checker.matrix import ZERO
 from ..checker.state import State, mixture
+from ..checker.state_sets import AllStates, AllStatesOfDims, OneState, Segment
 
 MOST_ENTRIES = 10**5
 
@@ -23,10 +26,15 @@ class GivenFamily:
     def at(self, p: fmpq) -> State:
         return mixture([(1 - p, self.start), (p, self.end)])
 
+    def segment(self, low: fmpq, high: fmpq, radius: fmpq) -> Segment:
+        return Segment(self.start, self.end, (low, high), radius, self.label)
+
 
 @dataclass(frozen=True)
 class GivenState:
-    """An exact state within trace-norm `distance` of the one meant; None stands for any state.
+    """An exact state within trace-norm `distance` of the one meant; or, without one, all states.
+
+    Those are the states of the dimensions `all_of_dims`, or of any dimensions. `states` tells the three apart.
 
     `member_of` is a family and a parameter at which it equals `state` exactly, where one is known.
     """
@@ -36,6 +44,22 @@ class GivenState:
     label: str | None = None
     notices: tuple[str, ...] = ()
     member_of: tuple[GivenFamily, fmpq] | None = None
+    all_of_dims: tuple[int, ...] | None = None
+
+    def states(self, radius: fmpq) -> OneState | AllStates | AllStatesOfDims:
+        """As a claim names them."""
+        if self.state:
+            return OneState(self.state, radius, self.label)
+        return AllStatesOfDims(self.all_of_dims, self.label) if self.all_of_dims else AllStates(self.label)
+
+    def bare(self) -> OneState | AllStates | AllStatesOfDims:
+        """The stored state alone, with the caution that this leaves the input out."""
+        return OneState(self.state, ZERO, self.label, self.distance) if self.state else self.states(ZERO)
+
+    @property
+    def goal_states(self) -> GoalStates:
+        """As a rule meets them."""
+        return self.state or (FixedDimensions(self.all_of_dims) if self.all_of_dims else AnyDimension())
 
 
 @dataclass(frozen=True)

@@ -75,15 +75,3 @@ def has_same_counts(first: Region, second: Region) -> bool:
     if first.dims != second.dims:
         return False
     return (first.factors, first.groups) == (second.factors, second.groups) or contents(first) == contents(second)
-
-
-def region(value: Region) -> encoding.Json:
-    """The `states` of a claim."""
-    return {
-        **({} if value.label is None else {"label": value.label}),
-        "kind": "counts",
-        "dims": list(value.dims),
-        "confidence": str(value.confidence),
-        "factors": [[encoding.matrix(factor) for factor in listed] for listed in value.factors],
-        "groups": [[[cell.seen, str(cell.weight), *cell.picks] for cell in group] for group in value.groups],
-    }

@@ -17,6 +17,7 @@ KINDS = {
     "measurements": ("npz", "mat", "json"),
     "probabilities": ("npz", "mat", "csv", "json"),
     "inequality": ("json",),
+    "state": ("npy", "mat", "json"),
     "plot": ("png", "pdf", "svg"),
 }
 """The suffixes that each may have."""

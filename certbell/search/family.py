@@ -9,8 +9,8 @@ from math import inf
 
 from flint import fmpq
 
-from ..checker.claim import States
 from ..checker.matrix import ONE, ZERO
+from ..checker.state_sets import Segment
 from ..exact.decimals import exact, floor_to, magnitude
 from ..exact.encoding import Json
 from ..exact.problem import GivenFamily
@@ -77,7 +77,7 @@ class Threshold:
             return
         search.tidy()
         strategy, inequality = search.strategy(), self.job.inequality
-        bar = self.job.local_bound + self.radius * inequality.sensitivity
+        bar = self.job.local_bound + self.radius * self.job.slope(strategy, self.radius)
         first, last = (strategy.value(inequality, state) - bar for state in (self.family.start, self.family.end))
         if max(first, last) <= 0:
             return
@@ -204,8 +204,8 @@ class Threshold:
         found = remaining_gap(self._failed) if self._failed else None
         return None if found is None or (self.radius and found.excess <= 2 * found.margin) else found
 
-    def _segment(self, low: fmpq, high: fmpq) -> States:
-        return States((self.family.start, self.family.end), (low, high), self.radius, self.family.label)
+    def _segment(self, low: fmpq, high: fmpq) -> Segment:
+        return self.family.segment(low, high, self.radius)
 
     def _violation_interval(self, side: int) -> tuple[fmpq, fmpq]:
         """In as few digits as keep the gap beside it within the tolerance."""

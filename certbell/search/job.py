@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..checker.claim import Claim, States
-from ..checker.goal import AnyDimension, Goal
+from ..checker.claim import Claim
+from ..checker.goal import Goal, GoalStates
 from ..checker.inequality import Inequality
 from ..checker.matrix import ONE
-from ..checker.state import State
+from ..checker.state_sets import States, StoredStates, source_of
 from ..exact import encoding
 from ..exact.decimals import ceil_to, floor_to, magnitude
 from ..exact.problem import GivenInequality
 from .lower.strategy import Strategy
 from .settings import Settings
+from .spread import spectrum
 from .upper.step import Step
 
 PLACES = 12
@@ -24,6 +25,8 @@ class Job:
     given: GivenInequality
     projective: bool
     settings: Settings
+    stands_for: Inequality | None = None
+    """The inequality whose local bound counts, if this one is only that one with the detectors' loss put in."""
 
     @property
     def inequality(self) -> Inequality:
@@ -31,25 +34,41 @@ class Job:
 
     @property
     def local_bound(self) -> fmpq:
-        return self.inequality.local_bound
+        return (self.stands_for or self.inequality).local_bound
 
     @property
     def scale(self) -> fmpq:
         return max(map(abs, self.inequality.varying_terms().values()), default=ONE)
 
-    def goal(self, state: State | None, radius: fmpq) -> Goal:
-        return Goal(self.inequality, state or AnyDimension(), radius, self.projective)
+    def goal(self, states: GoalStates, radius: fmpq) -> Goal:
+        return Goal(self.inequality, states, radius, self.projective)
+
+    def slope(self, strategy: Strategy, radius: fmpq) -> fmpq:
+        """By how much the checker lets the strategy's value drop for each unit of this radius."""
+        bounds = spectrum(self.inequality, strategy, radius)
+        return self.inequality.sensitivity if bounds is None else (bounds[1] - bounds[0]) / 2
 
     def least_value(self, strategy: Strategy, states: States) -> fmpq:
-        values = (strategy.value(self.inequality, end) for end in states.ends() or [None])
-        return min(values) - states.radius * self.inequality.sensitivity
+        """The lower bound that the strategy proves for the states. Not for a confidence region."""
+        source = source_of(states)
+        if not isinstance(source, StoredStates):
+            return strategy.value(self.inequality, None)
+        least = min(strategy.value(self.inequality, end) for end in source.ends())
+        return least - source.radius * self.slope(strategy, source.radius) if source.radius else least
 
-    def theorem(self, states: States, strategy: Strategy | None, steps: list[Step] | None) -> encoding.Json:
-        """The bounds become decimals, rounded outward but never across the local bound."""
+    def theorem(
+        self, states: States, strategy: Strategy | None, steps: list[Step] | None, **further: object
+    ) -> encoding.Json:
+        """The bounds become decimals, rounded outward but never across the local bound.
+
+        `further` has what the proof of the upper bound needs beside its trees.
+        """
         places = max(PLACES, (self.settings.digits or 0) + 2) - min(0, magnitude(self.scale))
-        lower = upper = None
+        lower = upper = witness = None
         if strategy:
-            value = self.least_value(strategy, states)
+            value, witness = self.least_value(strategy, states), strategy.proof()
+            if bounds := spectrum(self.inequality, strategy, states.radius):
+                witness["spectrum"] = list(map(str, bounds))
             lower = floor_to(value, places)
             if lower <= self.local_bound <= value:
                 lower = value
@@ -58,4 +77,4 @@ class Job:
             upper = self.local_bound if upper <= self.local_bound else ceil_to(upper, places)
         claim = Claim(states, self.inequality, self.given.label, self.projective, lower, upper)
         trees = [step.proof for step in steps] if steps else None
-        return encoding.theorem(claim, strategy.proof() if strategy else None, trees)
+        return encoding.theorem(claim, witness, trees, **further)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from ..checker.claim import States
+from ..checker.goal import AnyDimension
 from ..checker.matrix import ZERO
 from ..exact.decimals import exact
 from ..exact.encoding import Json
@@ -22,16 +22,25 @@ if TYPE_CHECKING:
 
 CLOSE_ENOUGH = fmpq(2, 10**7)
 """A gap, relative to the largest coefficient, that floating-point solvers cannot narrow."""
+ROUNDING_ERROR = 1e-12
+"""Of a value that the see-saw computes, relative to the largest coefficient."""
 FLOAT_PLACES = 10
+"""The decimal places to which the see-saw's value settles in double precision."""
 MOST_CASES_EXPLORED = 24
+"""Of the open rank cases, in each of which the see-saw starts afresh. The worst come first."""
 
 
 class Single:
     """One state with a radius, or any state. That is sought in `dims`, and in larger ones if it `grows`."""
 
     def __init__(self, job: Job, given: GivenState, radius: fmpq, dims: tuple[int, ...], grows: bool = False) -> None:
-        self.job, self.given, self.dims, self._grows = job, given, dims, grows and not given.state
-        self.states = States((given.state,) if given.state else (), None, radius, given.label)
+        self.job, self.given, self.dims, self._grows = (
+            job,
+            given,
+            dims,
+            grows and isinstance(given.goal_states, AnyDimension),
+        )
+        self.states = given.states(radius)
         self.lower = LowerSearch(job.inequality, given.state or dims, job.projective, job.settings)
         self._upper: UpperSearch | None = None
         self._refined: Strategy | None = None
@@ -44,8 +53,12 @@ class Single:
         if self._upper is None:
             from .upper.descent import UpperSearch  # a violation needs no solver, and importing them is slow
 
-            self._upper = UpperSearch(self.job.goal(self.given.state, self.states.radius), self.job.settings)
+            self._upper = UpperSearch(self.job.goal(self.given.goal_states, self.states.radius), self.job.settings)
         return self._upper
+
+    def _violates(self) -> bool:
+        """Whether the best measurements so far do, on the stored state."""
+        return self.lower.value > float(self.job.local_bound) + ROUNDING_ERROR * self.lower.seesaw.scale
 
     def _closed(self) -> bool:
         return self._upper is not None and self._upper.meets(self.job.local_bound)
@@ -57,12 +70,16 @@ class Single:
 
     def _violation_found(self) -> bool:
         """On the stored state. Whether it survives the radius is for `verdict_theorem` to see."""
-        if self.lower.violates():
+        if self._violates():
             self.lower.polish()
-        return self.lower.violates()
+        return self._violates()
 
     def _violation_survives(self) -> bool:
-        return self._violation_found() and self.lower.value > float(self.job.local_bound + self.margin)
+        if not self._violation_found():
+            return False
+        if self.lower.value > float(self.job.local_bound + self.margin):
+            return True
+        return self.job.least_value(self.lower.strategy(), self.states) > self.job.local_bound
 
     def _settled_by_horodecki(self) -> bool:
         """That value is exact, so for two qubits and CHSH no other search can add anything."""
@@ -80,7 +97,7 @@ class Single:
     def prove(self, cheaply: bool = False) -> None:
         beta = self.job.local_bound
         self.lower.explore(QUICK)
-        if not self.given.state and not self.lower.violates():
+        if not self.given.state and not self._violates():
             self.lower.explore_faint()
         if self._violation_survives():
             return
@@ -112,7 +129,7 @@ class Single:
 
     def _target(self) -> fmpq:
         """The upper bound at which the search may stop."""
-        if not self.lower.violates():
+        if not self._violates():
             return self.job.local_bound
         return exact(self.lower.value) + self.margin + CLOSE_ENOUGH * self.job.scale
 
@@ -131,12 +148,10 @@ class Single:
                 self._look_harder(self._target())
                 self.lower.polish()
                 self._grow(float(self.upper.step().bound - CLOSE_ENOUGH * self.job.scale))
-                if not self.lower.violates():
+                if not self._violates():
                     self._through_family(self._target())
-            self.upper.try_stronger_relaxations(
-                self._target(), settle_for_less=True, skips_costliest=self.lower.violates()
-            )
-        if side != "upper" and settings.digits and self.lower.best and self.lower.violates():
+            self.upper.try_stronger_relaxations(self._target(), settle_for_less=True, skips_costliest=self._violates())
+        if side != "upper" and settings.digits and self.lower.best and self._violates():
             from .lower import more_digits
 
             self.lower.tidy()
@@ -146,7 +161,7 @@ class Single:
 
     def _strategy(self) -> Strategy:
         found = [self._refined] if self._refined else []
-        if self.lower.violates():
+        if self._violates():
             self.lower.tidy()
             found.append(self.lower.strategy())
         if not found or self.lower.value < float(self.job.local_bound + CLOSE_ENOUGH * self.job.scale):
@@ -162,7 +177,7 @@ class Single:
         """Only the side that decides, or None if neither does."""
         if self._closed():
             return self.job.theorem(self.states, None, [self.upper.step()])
-        if self.lower.violates() or self._refined:
+        if self._violates() or self._refined:
             theorem = self.job.theorem(self.states, self._strategy(), None)
             return theorem if fmpq(theorem["claim"]["lower"]) > self.job.local_bound else None
         return None
@@ -171,7 +186,7 @@ class Single:
         """None if the stored state violates, so that only the radius stood in the way."""
         from .upper.remaining_gap import remaining_gap
 
-        return None if self.lower.violates() else remaining_gap(self.upper)
+        return None if self._violates() else remaining_gap(self.upper)
 
     def without_radius(self) -> "Single":
         """The same problem for the stored state alone, with the measurements found so far."""

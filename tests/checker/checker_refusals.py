@@ -8,6 +8,7 @@ from checker_oversized import OVERSIZED, nested
 from flint import fmpq
 
 from certbell.checker import coverage, limits
+from certbell.checker.goal import AnyDimension
 from certbell.checker.inequality import Inequality
 from certbell.checker.state import State
 from certbell.checker.theorem import check
@@ -24,7 +25,9 @@ def first_theorem(name):
 
 def cover(name, dims, distance=0, p=0):
     """Asks whether a theorem of the corpus covers white noise."""
-    coverage.require_state(first_theorem(name), dims and State(dims, fmpq(1)), fmpq(distance), fmpq(p), {})
+    coverage.require_state(
+        first_theorem(name), State(dims, fmpq(1)) if dims else AnyDimension(), fmpq(distance), fmpq(p), {}
+    )
 
 
 def cover_three_parties():

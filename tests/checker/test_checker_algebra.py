@@ -11,7 +11,6 @@ from checker_kit import encoded, notation
 from flint import fmpq
 
 from certbell.checker import matrix
-from certbell.checker.claim import read_state
 from certbell.checker.goal import AnyDimension, Goal
 from certbell.checker.inequality import Inequality
 from certbell.checker.reader import Node
@@ -19,7 +18,7 @@ from certbell.checker.rules.npa import moment
 from certbell.checker.rules.relabel import Renaming, same_state
 from certbell.checker.rules.semianalytic import realigned
 from certbell.checker.rules.split import with_ranks
-from certbell.checker.state import State
+from certbell.checker.state import State, read_state
 from certbell.checker.theorem import check
 from certbell.checker.words import reduce
 

@@ -8,6 +8,7 @@ from checker_kit import VALID, build, encoded, notation, refusal
 from flint import fmpq
 
 from certbell.checker.coverage import require_inequality, require_state
+from certbell.checker.goal import AnyDimension
 from certbell.checker.inequality import Inequality
 from certbell.checker.state import State
 from certbell.checker.theorem import check
@@ -60,7 +61,7 @@ def test_an_upper_bound_over_all_states_covers_each():
     upper = notation.theorem(build.ANY, build.ROTATED, upper=(10, *both["proof"]["upper"]))
     with_lower, without = check(encoded(notation.certificate(both, upper)))
     assert refusal(require_state, without, State((5, 7), fmpq(1)), fmpq(1), ZERO, {}) is None
-    assert refusal(require_state, with_lower, None, ZERO, ZERO, {}) is None
+    assert refusal(require_state, with_lower, AnyDimension(), ZERO, ZERO, {}) is None
 
 
 def test_inequality_must_match_in_scale():

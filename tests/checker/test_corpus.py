@@ -6,8 +6,9 @@ from fractions import Fraction
 import pytest
 from checker_kit import TWINS, VALID, build, encoded, fuzzer, refusal, twin_bytes
 
+from certbell.checker.locality.grounds import GROUNDS
 from certbell.checker.rules.identity import TERMS
-from certbell.checker.theorem import GROUNDS, LocalityTheorem, Theorem, check
+from certbell.checker.theorem import LocalityTheorem, Theorem, check
 from certbell.checker.tree import RULES
 
 each_valid = pytest.mark.parametrize("name", VALID)

@@ -9,8 +9,9 @@ from flint import fmpq
 from jsonschema import Draft202012Validator
 
 from certbell.checker import limits
+from certbell.checker.locality.grounds import GROUNDS
 from certbell.checker.rules.identity import TERMS
-from certbell.checker.theorem import GROUNDS, check
+from certbell.checker.theorem import check
 from certbell.checker.tree import RULES
 
 SPECIFICATION = (ROOT / "docs/format.md").read_text(encoding="utf-8")
@@ -44,7 +45,7 @@ def test_specification_lists_each_rule_term_and_limit():
         rule: keys for rule, (_, keys) in RULES.items()
     }
     assert [term for term in TERMS if f"\n| `{term}` |" not in SPECIFICATION] == []
-    assert tuple(re.findall(r"^\| \[`(\w+)`\]\(#ground-\1\)", SPECIFICATION, re.MULTILINE)) == GROUNDS
+    assert tuple(re.findall(r"^\| \[`(\w+)`\]\(#ground-\1\)", SPECIFICATION, re.MULTILINE)) == tuple(GROUNDS)
     stated = re.findall(r"^\| `(\w+)` \| (\d+) \|", SPECIFICATION, re.MULTILINE)
     assert {name: int(number) for name, number in stated} == limits.DEFAULTS
 

@@ -9,10 +9,10 @@ import pytest
 
 CHECKER = Path(__file__).parents[2] / "certbell" / "checker"
 ALLOWED = {
-    "flint": {"fmpq", "fmpq_mat", "fmpz", "fmpz_mat"},
+    "flint": {"arb", "ctx", "fmpq", "fmpq_mat", "fmpz", "fmpz_mat"},
     "math": {"comb", "isqrt", "lcm", "prod"},
 }
-"""The exact parts of the two modules that also have inexact ones."""
+"""The exact or rigorous parts of the two modules that also have others."""
 FORBIDDEN_NAMES = {"float", "complex", "eval", "exec", "open", "__import__", "__debug__"}
 
 each_file = pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def attained(seed, inequality):
     """The value of the see-saw's measurements, computed without the checker."""
     state = ISOTROPIC if seed is None else entangled(seed)
     (theorem,) = check(certbell.bound(state, inequality, side="lower", jobs=1).certificate)
-    stored, found = theorem.claim.states.anchors[0], theorem.witness.measurements
+    stored, found = theorem.claim.states.state, theorem.witness.measurements
     povms = [[[exact_table(e.shape[0], e.entries()) for e in povm] for povm in party] for party in found]
     return ref.bell_value(theorem.claim.inequality.terms, exact_table(stored.size, stored.entries), stored.dims, povms)
 

@@ -176,7 +176,7 @@ def test_ctrl_c_writes_what_has_been_proved(run, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(UpperSearch, "dear", interrupt)
+    monkeypatch.setattr(UpperSearch, "try_stronger_relaxations", interrupt)
     status, _, remarks = run("prove", "collins-gisin:p=0.837", "I3322", "-o", "partial.json")
     assert status == 3
     assert "Interrupted" in remarks
@@ -188,7 +188,7 @@ def test_ctrl_c_writes_what_has_been_proved(run, monkeypatch):
 
 def test_an_internal_error_has_its_own_status(run, monkeypatch):
     monkeypatch.delenv("CERTBELL_DEBUG", raising=False)
-    monkeypatch.setattr(UpperSearch, "whole", lambda *_: 1 / 0)
+    monkeypatch.setattr(UpperSearch, "try_without_cases", lambda *_: 1 / 0)
     status, _, complaint = run("prove", "werner:d=2,p=0.5", "CHSH")
     assert status == 70
     assert "ZeroDivisionError" in complaint

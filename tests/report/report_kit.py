@@ -6,7 +6,7 @@ from pathlib import Path
 from flint import fmpq
 
 from certbell import Result, catalog
-from certbell.checker.claim import States
+from certbell.checker.state_sets import OneState, Segment
 from certbell.cli.main import main
 from certbell.exact import encoding
 
@@ -33,12 +33,12 @@ WITNESS = {"rule": "witness", "measurements": [[projectors(*way) for way in part
 
 
 def state(name, radius="0"):
-    return encoding.states(States((catalog.named_state(name).state,), None, fmpq(radius), name))
+    return encoding.states(OneState(catalog.named_state(name).state, fmpq(radius), name))
 
 
 def segment(low, high, name="isotropic:d=2", radius="0"):
     family = catalog.named_family(name)
-    return encoding.states(States((family.start, family.end), (fmpq(low), fmpq(high)), fmpq(radius), name))
+    return encoding.states(Segment(family.start, family.end, (fmpq(low), fmpq(high)), fmpq(radius), name))
 
 
 def chsh(states, lower=None, upper=None, criterion=None, measurements="povm", label="CHSH"):

@@ -22,7 +22,8 @@ from typing import Any
 import numpy as np
 
 from certbell.checker.errors import Rejected
-from certbell.checker.theorem import FORMATS, AnyTheorem, LocalityTheorem, check
+from certbell.checker.theorem import AnyTheorem, LocalityTheorem, check
+from certbell.checker.versions import FORMATS
 from certbell.exact.arrays import density
 
 PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])

@@ -8,14 +8,12 @@ from functools import cached_property
 
 from flint import fmpq
 
-from ...checker.claim import States
 from ...checker.errors import Rejected
 from ...checker.matrix import ZERO
 from ...checker.theorem import AnyTheorem, Theorem
 from ...exact import encoding
 from ...exact.encoding import Json
 from ...exact.problem import GivenInequality, GivenState
-from ...exact.uncovered_input import with_caution
 from ...messages import Option
 from ...runtime.writing import safe_name
 from ..any_inequality import answers_any
@@ -43,9 +41,9 @@ class ScanJob:
     @cached_property
     def _subject(self) -> Json:
         """The claim without its bounds."""
-        anchors, given = (self.state.state,) if self.state.state else (), self.inequality
+        given = self.inequality
         return {
-            "states": encoding.states(States(anchors, None, self.radius + self.state.distance, self.state.label)),
+            "states": encoding.states(self.state.states(self.radius + self.state.distance)),
             "inequality": encoding.inequality(given.inequality, given.label) if given else "any",
             "measurements": "projective" if self.projective else "povm",
         }
@@ -76,7 +74,7 @@ class ScanJob:
         allowed = [wanted]
         if self._is_about_stored_state(result):
             bare = wanted | {"radius": "0"}
-            allowed = [bare, bare | {"label": with_caution(self.state.label, self.state.distance)}]
+            allowed = [bare, encoding.states(self.state.bare())]
         if encoding.states(theorem.claim.states) not in allowed or not self._is_asked_by(theorem):
             raise Rejected("the theorem is about another job")
         return result

@@ -13,6 +13,7 @@ def pack(job: ScanJob) -> Json:
     given, family = job.state, job.state.member_of
     return {
         "state": given.state and pack_state(given.state),
+        "all_of_dims": given.all_of_dims,
         "distance": str(given.distance),
         "family": family and (pack_state(family[0].start), pack_state(family[0].end), str(family[1])),
         "inequality": job.inequality and pack_inequality(job.inequality.inequality),
@@ -29,7 +30,7 @@ def run(task: Json, **overrides: object) -> bytes:
         member_of = GivenFamily(unpack_state(start), unpack_state(end)), fmpq(p)
     state_label, inequality_label = task["labels"]
     state = task["state"] and unpack_state(task["state"])
-    given = GivenState(state, fmpq(task["distance"]), state_label, member_of=member_of)
+    given = GivenState(state, fmpq(task["distance"]), state_label, member_of=member_of, all_of_dims=task["all_of_dims"])
     inequality = (
         GivenInequality(unpack_inequality(task["inequality"]), inequality_label) if task["inequality"] else "any"
     )

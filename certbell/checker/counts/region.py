@@ -15,16 +15,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from math import isqrt, prod
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from ..claim import read_dims, read_state
 from ..limits import reserve, spend
 from ..matrix import ONE, ZERO, Entries, Matrix, combine, identity, kronecker
 from ..psd import is_psd
 from ..reader import Node
-from ..state import State
+from ..state import State, read_dims, read_state
 from .likelihood import (
     MOST_COUNTS,
     Enclosure,
@@ -56,6 +55,9 @@ class Region:
     factors: tuple[tuple[Matrix, ...], ...]
     groups: tuple[tuple[Cell, ...], ...]
     label: str | None = field(default=None, compare=False)
+    radius: ClassVar[fmpq] = ZERO
+    interval: ClassVar[None] = None
+    anchors: ClassVar[tuple[State, ...]] = ()
 
     @property
     def size(self) -> int:

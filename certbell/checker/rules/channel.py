@@ -13,11 +13,11 @@ from math import prod
 
 from flint import fmpq
 
-from ..claim import read_state
 from ..goal import Context, Goal
 from ..limits import allow, reserve
 from ..matrix import ONE, ZERO, Entries, collect, combine, identity, times
 from ..reader import Node
+from ..state import read_state
 
 
 def applied(operator: Entries, entries: Entries, old_dim: int, new_dim: int, later: int) -> Entries:

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from ..claim import read_state
 from ..goal import Context, Goal
 from ..matrix import ZERO
 from ..reader import Node
-from ..state import mixture
+from ..state import mixture, read_state
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:

@@ -5,8 +5,6 @@ from math import lcm
 
 from ...checker.state import State
 from ...checker.theorem import AnyTheorem, Theorem
-from ...exact.encoding import Json
-from ...exact.uncovered_input import split_caution
 from ..paper.statements import claims, left_open, stretch
 from ..paper.subjects import (
     STORED_INEQUALITY,
@@ -24,7 +22,7 @@ from ..wording.sentences import shared_states
 from .formulas import LARGEST_STATE, inequality_blocks, matrix_parts, to_places
 from .latex import Latex, matrix_fits
 from .outline import proof_outline
-from .sections import Proved, notation, provenance, robustness_blocks
+from .sections import Evidence, Proved, notation, provenance, robustness_blocks
 from .settings_table import direction_blocks
 
 LARGEST_FACTOR = 10_000
@@ -51,7 +49,7 @@ def _stored_matrices(subject: Subject, latex: Latex) -> list[str]:
 
 
 def _unchecked_labels(theorems: Sequence[AnyTheorem], subject: Subject | None, latex: Latex) -> list[str]:
-    labels = [("state", split_caution(subject.states.label)[0])] if subject and subject.formula is None else []
+    labels = [("state", subject.states.label)] if subject and subject.formula is None else []
     for theorem in theorems:
         if isinstance(theorem, Theorem) and inequality_title(theorem.claim, latex)[0] == STORED_INEQUALITY:
             labels.append(("inequality", theorem.claim.inequality_label))
@@ -62,9 +60,9 @@ def _unchecked_labels(theorems: Sequence[AnyTheorem], subject: Subject | None, l
     ]
 
 
-def _proof(theorem: AnyTheorem, source: Json, where: str, latex: Latex) -> list[str]:
+def _proof(theorem: AnyTheorem, source: Evidence, where: str, latex: Latex) -> list[str]:
     blocks = [latex.run_in(f"Outline of the proof{f' for {latex.math(where)}' if where else ''}.")]
-    blocks[0] += "\n" + latex.outline(proof_outline(theorem, source["proof"], latex))
+    blocks[0] += "\n" + latex.outline(proof_outline(theorem, source.proof, latex))
     if isinstance(theorem, Theorem) and theorem.witness and (state := theorem.witness.state):
         opening = f"The certificate stores the state {latex.math('ρ')} of the lower bound, on {systems(state.dims)}."
         blocks.append("\n".join([opening, *_matrix(state, "ρ", latex)]))

@@ -5,10 +5,10 @@ from itertools import product
 
 from flint import fmpq
 
-from ...checker.claim import States
 from ...checker.inequality import Inequality, axis
 from ...checker.matrix import ZERO
 from ...checker.state import State
+from ...checker.state_sets import States
 from ...checker.theorem import AnyTheorem, Theorem
 from ...checker.words import Word
 from ...exact.decimals import fraction

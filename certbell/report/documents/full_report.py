@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from ...checker.theorem import AnyTheorem, Theorem
 from ...errors import InputError
-from ...exact.encoding import Json
 from ..paper.references import entry
 from ..paper.statements import claims, left_open
 from ..paper.subjects import definition, limits_of, radius_remark, subject_of
@@ -14,14 +13,14 @@ from .appendix import appendix
 from .formulas import inequality_blocks, state_blocks, states_blocks
 from .markdown import Markdown
 from .outline import proof_outline
-from .sections import Proved, grouped, notation, provenance, robustness_blocks
+from .sections import Evidence, Proved, grouped, notation, provenance, robustness_blocks
 from .settings_table import direction_blocks
 
 FORMATS = {"text": Markup, "markdown": Markdown}
 
 
-def _proof(theorem: AnyTheorem, source: Json, markup: Markup) -> list[str]:
-    blocks = [markup.outline(proof_outline(theorem, source["proof"], markup)), *direction_blocks(theorem, markup)]
+def _proof(theorem: AnyTheorem, source: Evidence, markup: Markup) -> list[str]:
+    blocks = [markup.outline(proof_outline(theorem, source.proof, markup)), *direction_blocks(theorem, markup)]
     if isinstance(theorem, Theorem) and theorem.witness and theorem.witness.state:
         blocks += state_blocks(theorem.witness.state, "The state of the lower bound", markup)
     return blocks + robustness_blocks(theorem, source, markup)
@@ -52,8 +51,7 @@ def _for_a_paper(theorems: Sequence[AnyTheorem], markup: Markup) -> list[str]:
     return [opening, markup.paragraph(" ".join(sentences + (limits_of(subject, markup) if subject else [])))]
 
 
-def document(theorems: Sequence[AnyTheorem], sources: Sequence[Json], certificate: bytes, form: str) -> str:
-    """`sources` holds the JSON of each theorem."""
+def document(theorems: Sequence[AnyTheorem], sources: Sequence[Evidence], certificate: bytes, form: str) -> str:
     groups = grouped(theorems, sources)
     if form == "latex":
         return appendix(groups, certificate)

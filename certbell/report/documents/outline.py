@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from ...checker.claim import States
+from ...checker.state_sets import States
 from ...checker.theorem import AnyTheorem, LocalityTheorem, Theorem
 from ...exact.encoding import Json
 from ..paper.references import LIANG_DOHERTY

@@ -1,7 +1,10 @@
 """The parts that the report for a referee and the one for a paper share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from hashlib import sha256
+
+from flint import fmpq
 
 from ...checker.theorem import AnyTheorem, Theorem
 from ...exact.encoding import Json
@@ -9,14 +12,23 @@ from ...version import VERSION
 from ..paper.references import LIANG_DOHERTY
 from ..wording.markup import Markup
 from ..wording.open_stretches import is_one_family
-from ..wording.robustness import radius_borne, radius_sentence
+from ..wording.robustness import radius_sentence
 from ..wording.white_noise import noise_sentences
 
-Proved = tuple[AnyTheorem, Json]
-"""A theorem, and the JSON from which it was checked."""
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a report needs of a theorem beside the theorem itself."""
+
+    proof: Json
+    largest_radius: Callable[[], fmpq | None]
+    """At which the same proof gives the same verdict. It takes more checks, so it is asked for only when shown."""
 
 
-def grouped(theorems: Sequence[AnyTheorem], sources: Sequence[Json]) -> list[list[Proved]]:
+Proved = tuple[AnyTheorem, Evidence]
+
+
+def grouped(theorems: Sequence[AnyTheorem], sources: Sequence[Evidence]) -> list[list[Proved]]:
     """The theorems about one family are stated together, and any others one by one."""
     pairs = list(zip(theorems, sources, strict=True))
     return [pairs] if is_one_family(theorems) else [[pair] for pair in pairs]
@@ -33,10 +45,10 @@ def notation(theorems: Sequence[AnyTheorem], has_radius: bool, markup: Markup) -
     return sentences
 
 
-def robustness_blocks(theorem: AnyTheorem, source: Json, markup: Markup, is_brief: bool = False) -> list[str]:
+def robustness_blocks(theorem: AnyTheorem, source: Evidence, markup: Markup, is_brief: bool = False) -> list[str]:
     """In brief, a radius is left out if it is zero, or only what the end of an interval happens to leave."""
     sentences, is_family = noise_sentences(theorem, markup), theorem.claim.states.interval is not None
-    radius = None if is_brief and is_family else radius_borne(theorem, source)
+    radius = None if is_brief and is_family else source.largest_radius()
     if radius is not None and (radius or not is_brief):
         sentences.append(radius_sentence(radius, is_family, markup))
     return [markup.paragraph(" ".join(sentences))] if sentences else []

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...checker.claim import Claim, States
+from ...checker.claim import Claim
 from ...checker.matrix import ZERO
+from ...checker.state_sets import States
 from ..wording.checked_labels import WHITE_NOISE, Named, inequality_name, states_name
 from ..wording.markup import Markup
 from ..wording.numerals import BRIEF, NEGLIGIBLE_RADIUS

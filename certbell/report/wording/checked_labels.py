@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...checker.claim import Claim, States
+from ...checker.claim import Claim
 from ...checker.errors import Rejected
 from ...checker.state import State
+from ...checker.state_sets import States
 from ...errors import InputError
-from ...exact.uncovered_input import split_caution
 
 # Anything else, a file name for one, is dismissed without the cost of importing the catalogue.
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9-]{0,30}(?::[A-Za-z0-9=,./-]{1,200})?")
@@ -46,7 +46,7 @@ def inequality_name(claim: Claim) -> str | None:
 
 
 def states_name(states: States) -> Named | None:
-    names = (split_caution(states.label)[0] or "").split(" from ")
+    names = (states.label or "").split(" from ")
     if not 0 < len(names) <= len(states.anchors) or not all(map(_NAME.fullmatch, names)):
         return None
     size = states.anchors[0].size

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ...checker.claim import Claim, States
+from ...checker.claim import Claim
 from ...checker.inequality import Outcomes
 from ...checker.matrix import ZERO
-from ...exact.uncovered_input import split_caution
+from ...checker.state_sets import States
 from .checked_labels import WHITE_NOISE, Named, inequality_name, states_name
 from .markup import Markup, quoted
 from .numerals import BRIEF, above
@@ -87,7 +87,7 @@ def _by_name(named: Named, is_family: bool, markup: Markup) -> str:
 
 def _by_numbers(states: States, markup: Markup) -> str:
     stored = f"the stored {dimensions(states.anchors[0].dims, markup)}"
-    remarks = _remarks(split_caution(states.label)[0], markup)
+    remarks = _remarks(states.label, markup)
     if states.interval is None:
         return f"{stored} state{remarks}"
     if states.anchors[0].noise == 1:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from ...checker.claim import States
+from ...checker.state_sets import OneState, States, source_of
 from ...checker.theorem import AnyTheorem, LocalityTheorem, Theorem
-from ...exact.uncovered_input import split_caution
 from .markup import PLAIN, Markup
 from .numerals import FULL, Rounding, exactly
 from .open_stretches import for_all_povms, gaps, is_decided_at, is_one_family, is_window
@@ -81,7 +80,7 @@ def subject(theorem: AnyTheorem, markup: Markup) -> str:
 
 def cautions(states: States, markup: Markup) -> list[str]:
     """A sentence if the label admits that the input lies outside the theorem."""
-    distance = split_caution(states.label)[1]
+    distance = source.uncovered_input if isinstance(source := source_of(states), OneState) else None
     if distance is None:
         return []
     away = f"up to {markup.math(exactly(distance))} from the stored state in trace norm"

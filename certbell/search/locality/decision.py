@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from ...checker.claim import States
 from ...checker.matrix import ZERO
+from ...checker.state_sets import OneState
 from ...exact.encoding import Json
 from ...exact.problem import GivenState
 from ...messages import Option
@@ -29,7 +29,7 @@ class Decision:
         if given.state is None:
             raise ValueError("only a particular state is local or not")
         self.state, self.projective, self.most_settings = given.state, projective, most_settings
-        self.states, self.rounds = States((given.state,), None, radius, given.label), Rounds(settings)
+        self.states, self.rounds = OneState(given.state, radius, given.label), Rounds(settings)
         settings = self.rounds.settings
         self.inequalities = ViolationSearch(
             Target.of(self.state, radius, projective, settings), most_settings, ANY_SHARE

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ...checker.claim import States
 from ...checker.matrix import ONE, ZERO
+from ...checker.state_sets import Segment
 from ...exact.decimals import ceil_to, floor_to, magnitude
 from ...exact.encoding import Json
 from ...exact.problem import GivenFamily
@@ -57,8 +57,8 @@ class Window:
         )
         self._models_can_grow, self._starts_local = True, False
 
-    def _segment(self, low: fmpq, high: fmpq) -> States:
-        return States((self.family.start, self.family.end), (low, high), self.radius, self.family.label)
+    def _segment(self, low: fmpq, high: fmpq) -> Segment:
+        return self.family.segment(low, high, self.radius)
 
     @property
     def settled(self) -> bool:

@@ -30,11 +30,16 @@ class Strategy:
     state: State | None = None
     """For a claim about any state."""
 
+    @property
+    def on_source(self) -> Measurements:
+        """The POVMs that act on the source. They differ from `measurements` only for a strategy behind channels."""
+        return self.measurements
+
     def value(self, inequality: Inequality, state: State | None) -> fmpq:
         chosen = state or self.state
         if chosen is None:
             raise ValueError("a strategy without a state has no value")
-        return value(inequality, chosen, self.measurements)
+        return value(inequality, chosen, self.on_source)
 
     def proof(self) -> encoding.Json:
         effects = [[[encoding.matrix(effect) for effect in povm] for povm in party] for party in self.measurements]

@@ -22,8 +22,8 @@ from report_kit import (
 )
 
 from certbell import InputError, Result
+from certbell.checker.locality.grounds import GROUNDS
 from certbell.checker.rules.identity import TERMS
-from certbell.checker.theorem import GROUNDS
 from certbell.checker.tree import RULES
 from certbell.report.documents import model_outline, outline
 

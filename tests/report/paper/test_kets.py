@@ -10,7 +10,7 @@ from flint import fmpq
 from certbell import catalog
 from certbell.catalog.named_inequalities import INEQUALITIES
 from certbell.catalog.named_states import STATES
-from certbell.checker.claim import States
+from certbell.checker.state_sets import Segment
 from certbell.exact.arrays import density
 from certbell.report.paper import state_formulas, subjects
 
@@ -78,7 +78,7 @@ def test_the_formula_is_the_family(label):
     end, _, start = label.partition(" from ")
     family = catalog.named_family(end)
     anchors = (catalog.named_state(start).state if start else family.start), family.end
-    states = States(anchors, (fmpq(0), fmpq(1)), fmpq(1), label)
+    states = Segment(*anchors, (fmpq(0), fmpq(1)), fmpq(1), label)
     formula = subjects.subject_of(states).formula
     assert worked_out(formula, family.end.dims, 0.3) == pytest.approx(density(states.at(fmpq(3, 10))), abs=1e-12)
 

@@ -8,7 +8,6 @@ from flint import fmpq
 from report_kit import HOSTILE, certificate, checked, chsh, corpus, family, segment, state, violation, window
 
 from certbell import catalog
-from certbell.exact.uncovered_input import with_caution
 
 TINY = Fraction(1, 3 * 10**25)
 
@@ -163,7 +162,7 @@ def test_the_rounding_of_an_input_does_not_show_in_its_radius():
 
 @pytest.mark.parametrize("label", ["rho.csv", None, "isotropic:d=2,p=0.8"])
 def test_every_wording_says_when_the_input_is_not_covered(label):
-    result = checked(violation(label=with_caution(label, fmpq(31, 10**5))))
+    result = checked(violation(label=f"{label or ''} [input not covered: up to 3.1e-4 away]".strip()))
     for text in (str(result), result._repr_html_(), *map(result.report, ("text", "markdown", "latex"))):
         assert "does not cover the input" in " ".join(text.split())
         assert "0.00031" in text

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from ....checker.claim import States
 from ....checker.matrix import ONE, ZERO
 from ....checker.state import State
+from ....checker.state_sets import Segment
 from ....exact.decimals import exact, floor_to
 from ....exact.encoding import Json
 from ...settings import Settings
@@ -29,7 +29,7 @@ TRIES = 6
 class FamilySearch:
     """`grounds` are those at 0 and at `end`, or none."""
 
-    def __init__(self, states: States, projective: bool, settings: Settings, most: int | None) -> None:
+    def __init__(self, states: Segment, projective: bool, settings: Settings, most: int | None) -> None:
         self._states, self._projective, self._settings, self._most = states, projective, settings, most
         self._start = self._member(ZERO)
         self._last: Json | None = None
@@ -82,7 +82,7 @@ class FamilySearch:
     @cached_property
     def _growth(self) -> "Growth | None":
         """From white noise, a model of the far end serves for all members, with its weights scaled."""
-        start, end = self._states.anchors
+        start, end = self._states.stored
         if set(end.dims) != {2} or not 1 < len(end.dims) <= MOST_QUBITS or not start.equals(State(start.dims, ONE)):
             return None
         from .growth import Growth
@@ -90,7 +90,7 @@ class FamilySearch:
         return Growth(end, self._projective, self._settings, self._most)
 
     def _scale(self, growth: "Growth", seconds: float) -> bool:
-        weight = 1 - noise_for(self._states.radius, self._states.anchors[0])
+        weight = 1 - noise_for(self._states.radius, self._states.start)
         try:
             growth.advance(seconds, weight / float(min(self._top, ONE)), whole=False)
         finally:

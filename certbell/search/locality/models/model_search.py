@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from ....checker.claim import LocalityClaim, States
+from ....checker.claim import LocalityClaim
 from ....checker.matrix import ZERO
+from ....checker.state_sets import OneState, Segment, StoredStates
 from ....exact import encoding
 from ...settings import Settings
 from .family_search import FamilySearch
@@ -14,12 +15,12 @@ class ModelSearch:
     """For projective measurements, or else for all POVMs. A separable state has the second either way."""
 
     def __init__(
-        self, states: States, projective: bool, settings: Settings, most_directions: int | None = None
+        self, states: StoredStates, projective: bool, settings: Settings, most_directions: int | None = None
     ) -> None:
         self._states, self._projective = states, projective
         self._search = (
-            StateSearch(states.anchors[0], states.radius, True, projective, settings, most_directions)
-            if states.interval is None
+            StateSearch(states.state, states.radius, True, projective, settings, most_directions)
+            if isinstance(states, OneState)
             else FamilySearch(states, projective, settings, most_directions)
         )
 
@@ -48,9 +49,11 @@ class ModelSearch:
         return self._search.advance(seconds, ceiling)
 
     def theorem(self) -> encoding.Json | None:
+        states = self._states
         if isinstance(self._search, StateSearch):
-            states, grounds = self._states, list(filter(None, [self._search.ground]))
+            grounds = list(filter(None, [self._search.ground]))
         else:
-            states, grounds = replace(self._states, interval=(ZERO, self._search.end)), self._search.grounds
+            grounds = self._search.grounds
+            states = replace(states, interval=(ZERO, self._search.end)) if isinstance(states, Segment) else states
         projective = self._projective and any(ground["kind"] == "strategies" for ground in grounds)
         return encoding.locality_theorem(LocalityClaim(states, projective), grounds) if grounds else None

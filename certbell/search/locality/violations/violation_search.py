@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import fmpq
 
-from ....checker.claim import States
 from ....checker.state import State
+from ....checker.state_sets import OneState, StoredStates
 from ....exact.arrays import coefficients
 from ....exact.encoding import Json
 from ....exact.problem import GivenInequality
@@ -37,9 +37,9 @@ class Violation:
 
     def excess(self, state: State, radius: fmpq) -> fmpq:
         """By how much the value exceeds the local bound at the worst state within the radius."""
-        return self.job.least_value(self.strategy, States((state,), None, radius, None)) - self.job.local_bound
+        return self.job.least_value(self.strategy, OneState(state, radius)) - self.job.local_bound
 
-    def theorem(self, states: States) -> Json | None:
+    def theorem(self, states: StoredStates) -> Json | None:
         """If it holds for all of these states."""
         theorem = self.job.theorem(states, self.strategy, None)
         return theorem if fmpq(theorem["claim"]["lower"]) > self.job.local_bound else None

@@ -7,7 +7,7 @@ import pytest
 from flint import fmpq
 from scipy.stats import unitary_group
 
-from certbell.checker.claim import States
+from certbell.checker.state_sets import OneState, Segment
 from certbell.checker.theorem import check
 from certbell.exact import encoding
 from certbell.inputs.states.load_states import StateOptions, load_family, load_state
@@ -21,12 +21,12 @@ RNG = np.random.default_rng(5)
 
 def of_state(source, radius=0, dims=None):
     given = load_state(source, StateOptions(dims=dims))
-    return States((given.state,), None, given.distance + fmpq(radius), None)
+    return OneState(given.state, given.distance + fmpq(radius), None)
 
 
 def of_family(source, start=None, radius=0):
     given = load_family(source, start)
-    return States((given.start, given.end), (fmpq(0), fmpq(1)), given.distance + fmpq(radius), None)
+    return Segment(given.start, given.end, (fmpq(0), fmpq(1)), given.distance + fmpq(radius), None)
 
 
 def searched(states, most=25, projective=True, settings=None):

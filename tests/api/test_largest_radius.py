@@ -6,7 +6,7 @@ from flint import fmpq
 from report_kit import CORPUS, certificate, checked, chsh, corpus, family, state, violation
 
 from certbell import InputError, Rejected, Result, verify
-from certbell.report.wording.robustness import largest_radius
+from certbell.api.robustness import largest_radius
 
 # CHSH moves by at most 4 for each unit of trace norm.
 

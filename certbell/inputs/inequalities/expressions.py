@@ -14,9 +14,9 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.notations import Operator, from_operators
 from ...exact.problem import GivenInequality
+from ...exact.relabelling import is_relabelling
 from ...messages import Option
 from .expression_parser import ABSOLUTE, OBSERVABLE, PARTIES, Factor, Parser, Polynomial, add
-from .relabelling import is_relabelling
 from .scenario import AskedOutcomes, Notices, read_outcomes, require_agreement, require_scenario, stated, written
 from .spellings import standard
 

@@ -8,12 +8,11 @@ from itertools import combinations, pairwise
 from flint import fmpq
 
 from ...checker.goal import Goal, Measurement
-from ...checker.matrix import ONE, ZERO
+from ...checker.matrix import ZERO
 from ...checker.rules.relabel import Renaming
 from ...checker.rules.split import with_ranks
-from ...exact.arrays import coefficients
 from ...exact.encoding import Json
-from ..renaming import Pattern
+from ...exact.relabelling import Pattern
 from ..settings import Settings
 from .methods import no_signalling
 from .step import Step, better
@@ -78,7 +77,6 @@ class CaseTree:
 
     def __init__(self, goal: Goal, party_orders: Sequence[Sequence[int]], settings: Settings) -> None:
         self._orders, self._settings, self._count = party_orders, settings, 0
-        self._unit = float(max(map(abs, goal.inequality.varying_terms().values()), default=ONE))
         self._exact: dict[Hashable, tuple[Case, Renaming | None, fmpq]] = {}
         self._similar: dict[Hashable, list[tuple[Case, Pattern]]] = defaultdict(list)
         self._finished: list[Case] = []
@@ -131,7 +129,7 @@ class CaseTree:
             raise TooManyCases
         key, constant = (_expression(goal), frozenset(goal.ranks.items())), goal.inequality.constant
         if key not in self._exact:
-            pattern = Pattern(coefficients(goal.inequality), goal.inequality.outcomes, goal.ranks, self._unit)
+            pattern = Pattern(goal.inequality, goal.ranks)
             similar = self._similar[pattern.signature()]
             match = self._match(goal, pattern, similar)
             if match is None:
@@ -150,9 +148,7 @@ class CaseTree:
         """An earlier case, the renaming that leads to it, and the shift less this goal's own constant."""
         for case, earlier in similar:
             for renaming in filter(None, (pattern.renaming_to(earlier, order) for order in self._orders)):
-                renamed, wanted = renaming.inequality(goal.inequality), case.goal.inequality
-                if renamed.varying_terms() == wanted.varying_terms() and renaming.ranks(goal) == case.goal.ranks:
-                    return case, renaming, renamed.constant - wanted.constant - goal.inequality.constant
+                return case, renaming, pattern.mean - earlier.mean - goal.inequality.constant
         return None
 
     def above(self, target: fmpq) -> list[Case]:

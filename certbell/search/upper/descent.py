@@ -13,7 +13,7 @@ from ...checker.goal import Goal, Measurement
 from ...checker.matrix import ONE, ZERO
 from ...exact import encoding
 from ...exact.problem import GivenFamily
-from ..renaming import party_symmetries
+from ...exact.relabelling import party_symmetries
 from ..settings import Settings
 from . import method_table, remote, support
 from .attempt import Aim, Attempt

@@ -11,8 +11,8 @@ from certbell.checker.inequality import Inequality, axis
 from certbell.errors import InputError
 from certbell.exact import encoding
 from certbell.exact.notations import from_collins_gisin, from_correlators
+from certbell.exact.relabelling import is_relabelling
 from certbell.inputs.inequalities.load_inequalities import load_inequality
-from certbell.inputs.inequalities.relabelling import is_relabelling
 
 
 def read(*arguments):

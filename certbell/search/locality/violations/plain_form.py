@@ -8,9 +8,10 @@ from flint import fmpq
 from ....catalog import named_inequality
 from ....checker.inequality import Inequality, Outcomes
 from ....exact.arrays import Array, coefficients, first_indices
+from ....exact.decimals import exact
 from ....exact.notations import from_collins_gisin
 from ....exact.problem import GivenInequality
-from ...renaming import Pattern
+from ....exact.relabelling import Pattern
 from .candidate import Candidate, Effects, outcomes_of
 from .known import names_for
 
@@ -70,7 +71,10 @@ def _in_lowest_terms(inequality: Inequality) -> Inequality:
 
 def _relabelled(found: Candidate, tensor: Array, outcomes: Outcomes) -> Effects | None:
     """The same measurements, in the order in which they do for `tensor` what they did for the one found."""
-    ours, theirs = Pattern(found.tensor, outcomes_of(found.effects), {}), Pattern(tensor, outcomes, {})
+    ours, theirs = (
+        Pattern(from_collins_gisin(scenario, map(exact, table.ravel().tolist())), any_scale=True)
+        for scenario, table in ((outcomes_of(found.effects), found.tensor), (outcomes, tensor))
+    )
     if (renaming := ours.renaming_to(theirs, range(len(outcomes)))) is None:
         return None
     return [

@@ -1,0 +1,1 @@
+"""From the counts of tomography to proofs about their confidence region."""

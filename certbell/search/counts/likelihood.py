@@ -37,6 +37,8 @@ LEAST_CENTRING = 0.02
 FIRST_GAP = 0.005
 """A worst state is sought from this far inside the cone, in a region that is widened by the gap and shrinks with it.
 From nearer its curved edge, the steps would be tiny."""
+LEAST_ROOM = 1e-9
+"""In phi. A smaller region, from over 10^10 counts, is widened to this while its worst state is sought."""
 LARGEST_TILT = 100.0
 """Of a, for B of unit spread. It would grow without end if the region held B's lowest eigenvector."""
 LARGEST_CHANGE = 10.0
@@ -192,7 +194,9 @@ class WorstStates:
         self._identity, self._fit = coordinates(np.eye(region.size)), coordinates(fit)
         whitening, scaled = _whitening(region), fit / (region.total @ coordinates(fit))
         self._sees_all = whitening.shape[1] == region.size
-        self._room = float(np.clip(self._level - self._phi.value(coordinates(scaled)), FINEST, 1))
+        least = self._phi.value(coordinates(scaled))
+        self._target = max(self._level, least + LEAST_ROOM)
+        self._room = min(self._target - least, 1.0)
         self._gap = max(FIRST_GAP, self._room / 2)
         self._start = (1 - self._gap) * scaled + self._gap * whitening @ adjoint(whitening) / region.size
 
@@ -216,7 +220,7 @@ class WorstStates:
             relative = phi.effects @ steps / (phi.effects @ x)[:, None]
             ((uu, uv), (_, vv)), (gu, gv) = ((relative.T * phi.shares) @ relative).tolist(), (gradient @ steps).tolist()
             # At x + u - a v, the model of phi less its level is vv a^2 / 2 - slope a + excess.
-            slope, excess = gv + uv, phi.value(x) + gu + uu / 2 - self._level - newton.gap
+            slope, excess = gv + uv, phi.value(x) + gu + uu / 2 - self._target - newton.gap
             root = (slope + max(slope**2 - 2 * vv * excess, 0) ** 0.5) / max(vv, FINEST**2)
             a = min(max(root, a / LARGEST_CHANGE or self._room), a * LARGEST_CHANGE or 1.0, LARGEST_TILT)
             step: Array = steps[:, 0] - a * steps[:, 1]

@@ -52,7 +52,9 @@ class RegionArrays:
         sizes, stack = [cell.weight for cell in cells], np.ones((len(cells), 1, 1), complex)
         for party, listed in enumerate(region.factors):
             traces = [sum((factor.real[i, i] for i in range(factor.shape[0])), ZERO) for factor in listed]
-            scaled = np.array([from_matrix(one.scaled(1 / (trace or ONE))) for one, trace in zip(listed, traces, strict=True)])
+            scaled = np.array(
+                [from_matrix(one.scaled(1 / (trace or ONE))) for one, trace in zip(listed, traces, strict=True)]
+            )
             picks = [cell.picks[party] for cell in cells]
             sizes = [size * traces[pick] for size, pick in zip(sizes, picks, strict=True)]
             rows = stack.shape[1] * scaled.shape[1]

@@ -99,12 +99,14 @@ class RegionArrays:
         """[D^2, D^2 - 1]: an orthonormal basis of the traceless matrices, by a reflection of the standard one."""
         mirror = coordinates(np.eye(self.size)) / self.size**0.5
         mirror[0] += 1
-        return np.eye(len(mirror))[:, 1:] - np.outer(mirror, mirror[1:] / mirror[0])
+        basis: Array = np.eye(len(mirror))[:, 1:] - np.outer(mirror, mirror[1:] / mirror[0])
+        return basis
 
     def expected(self, state: Array) -> Array:
         """[cell]: the mean counts of a density matrix [D, D], given each group's total."""
         x = coordinates(state)
-        return self.trials * np.maximum(self.effects @ x, 0) / (self.total @ x)
+        means: Array = self.trials * np.maximum(self.effects @ x, 0) / (self.total @ x)
+        return means
 
     def divergences(self, state: Array) -> Array:
         """[cell]: n ln(n / mean) - n + mean. None is negative, and their sum is G."""

@@ -168,7 +168,7 @@ def most_likely(region: RegionArrays) -> Array:
             gap *= gap
         matrix, _ = _follow_path(phi, start, gap, _Newton.step, lambda: tolerance)
     state: Array = whitening @ matrix @ adjoint(whitening) if is_singular else matrix
-    return hermitian_part(state) / np.trace(state).real
+    return hermitian_part(state / np.trace(state).real)
 
 
 @dataclass(frozen=True)

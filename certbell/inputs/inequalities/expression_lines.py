@@ -1,39 +1,41 @@
 """A text file of expressions: one that may be wrapped over lines, or a list with a bound on every line."""
 
 import re
-from dataclasses import replace
-from functools import partial
 
 from ...errors import InputError
-from ...exact.problem import GivenInequality
+from ...exact import input_limits
 from ..files.text import RELATION
-from .expressions import TERM, from_expression
+from .expressions import TERM, ExpressionLoader, refuse_conditions
 from .scenario import AskedOutcomes, Loader
 from .spellings import standard
 
 _TITLE = re.compile(r"(?:[^\W\d][\w']*+[ \t,.:;-]*+)+")
+_MARKUP = re.compile(r"(?>(?:\\(?:begin|end)\{\w+\*?\}|\\[][]|[$,;\s])*)")
 _NUMBERING = re.compile(r"\(?([0-9]+)[):.]\s+")
 
 
 def without_comments(text: str) -> str:
+    """A comment starts with # or %."""
     return re.sub(r"(?m)(?:^|(?<=\s))[#%].*", "", text)
 
 
 def has_sum(text: str) -> bool:
     """Whether a line adds terms, which the labels of a table never do."""
-    cells = re.split(r"[\n;\t]|,(?![^()]{0,40}\))", standard(text[:10_000]))
+    cells = re.split(r"[\n;\t]|,(?![^()]{0,40}\))", re.sub(r"\([-+1, ]++\|", "(0|", standard(text[:10_000])))
     return any(len([part for part in re.split("[-+]", cell) if TERM.search(part)]) > 1 for cell in cells)
 
 
 def expressions_in(text: str, asked: AskedOutcomes) -> list[Loader]:
+    """A loader for each expression in text without comments."""
     lines = [line.strip(' \t"') for line in text.split("\n")]
-    lines = [line for line in lines if not re.fullmatch(r"(?:\\(?:begin|end)\{\w+\*?\}|\\[][]|[$,;\s])*+", line)]
+    lines = [line for line in lines if not _MARKUP.fullmatch(line)]
     while len(lines) > 1 and _TITLE.fullmatch(lines[0]) and not TERM.search(standard(lines[0])):
         del lines[0]
     bounded = [bool(re.search(RELATION, line)) for line in lines]
     if sum(bounded) < 2 or _is_wrapped_chain(lines):
-        return [partial(_from_wrapped, "\n".join(lines), asked)]
+        return [_wrapped("\n".join(lines), asked)]
     if not all(bounded):
+        refuse_conditions("\n".join(lines))
         raise InputError(
             f"the file has {sum(bounded)} bounds, but none on the line {lines[bounded.index(False)][:40]!r}: "
             "a list needs each inequality on one line, with its bound"
@@ -41,7 +43,7 @@ def expressions_in(text: str, asked: AskedOutcomes) -> list[Loader]:
     numbers = [int(match[1][:9]) for match in map(_NUMBERING.match, lines) if match]
     if len(numbers) == len(lines) and numbers == sorted(set(numbers)):
         lines = [_NUMBERING.sub("", line, count=1) for line in lines]
-    return [partial(from_expression, line, asked) for line in lines]
+    return [ExpressionLoader(line, asked) for line in lines]
 
 
 def _is_wrapped_chain(lines: list[str]) -> bool:
@@ -50,9 +52,7 @@ def _is_wrapped_chain(lines: list[str]) -> bool:
     return len(lines) == 2 and not TERM.search(standard(f"{before} {after}")) and lines[1].lstrip("& ")[0] in "+-"
 
 
-def _from_wrapped(text: str, asked: AskedOutcomes) -> GivenInequality:
+def _wrapped(text: str, asked: AskedOutcomes) -> Loader:
     """A line that starts with a minus or a term may go on with the one before, or may be another inequality."""
-    given = from_expression(text, asked)
-    if re.search(r"[^-+*(=\s][ \t]*\n\s*[^+*)<>\s]", standard(text)):
-        return replace(given, notices=(*given.notices, "read all the lines as one expression"))
-    return given
+    is_doubtful = re.search(r"[^-+*(=\s][ \t]*\n\s*[^+*)<>\s]", standard(text[: input_limits.EXPRESSION_CHARACTERS]))
+    return ExpressionLoader(text, asked, ("read all the lines as one expression",) if is_doubtful else ())

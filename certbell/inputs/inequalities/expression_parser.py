@@ -8,8 +8,10 @@ from flint import fmpq
 from ...checker.matrix import ONE, ZERO
 from ...errors import InputError
 from ...exact import input_limits
+from ...exact.decimals import floor_significant
 from ...exact.number_syntax import decimal, shown
-from ...exact.typed_number import Number
+from ...exact.typed_number import BITS, Number, pi
+from .irrationals import real_value
 
 PARTIES = "ABCDEFGHIJKLMNOP"
 OBSERVABLE = -1
@@ -23,26 +25,35 @@ Factor = tuple[int, int, int]
 Polynomial = dict[tuple[Factor, ...], fmpq]
 
 _TOKEN = re.compile(
-    r"(?P<probability>[Pp]_?\{?(?P<who>[A-P]{0,16})\}?\((?P<answers>[0-9, ]+)\|(?P<settings>[0-9, ]+)\))"
+    r"(?P<function>(?:(?:np|numpy|math)\.)?(?:[Ss]qrt|[Cc]os|[Ss]in|[Ee]xp|[Pp]i)(?![a-z])|√)"
+    r"|(?P<probability>[PpΠ]_?\{?(?P<who>[A-Z]{0,26})\}?\((?P<answers>[-+0-9, ]+)\|(?P<settings>[0-9, ]+)\))"
     r"|(?P<correlator>E\((?P<joint>[0-9, ]+)\))"
     r"|(?P<observable>(?P<party>[A-P])_?(?:(?P<setting>[0-9]+)|\{(?P<braced>[0-9]+)\}))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e[+-]?|E[+-])[0-9]+)?)"
-    r"|<=|>=|[Aa]bs\(|\\[A-Za-z]+|\S"
+    r"|<=|>=|\*\*|[Aa]bs\(|\\[A-Za-z]+|\S"
 )
 _CLOSERS = {"(": ")", "{": "}", "⟨": "⟩", "|": "|", "abs(": ")", "Abs(": ")"}
+_FUNCTIONS = {"sqrt": Number.sqrt, "√": Number.sqrt, "cos": Number.cos, "sin": Number.sin, "exp": Number.exp}
+_TOO_MANY_PARTIES = f"an inequality may have at most {len(PARTIES)} parties, A to {PARTIES[-1]}"
 _ADVICE = (
     dict.fromkeys("<>", "write the local bound with <= or >=")
-    | dict.fromkeys(("s", "√", "\\sqrt"), "coefficients must be rational: write a decimal or a fraction")
+    | dict.fromkeys("QRSTUVWXYZ", f"the parties are A, B, C and so on, or X, Y and Z; {_TOO_MANY_PARTIES}")
     | dict.fromkeys(("\\sum", "\\dots", "\\cdots", "\\ldots"), "write out every term")
     | {"=": "write only the expression, and the local bound with <= or >="}
 )
 
 
 def add(total: Polynomial, terms: Polynomial, factor: fmpq) -> None:
+    """total += factor * terms."""
     for monomial, value in terms.items():
         total[monomial] = total.get(monomial, ZERO) + factor * value
         if total[monomial].height_bits() > input_limits.NUMBER_BITS:
             raise InputError(f"a coefficient needs more than {input_limits.NUMBER_BITS} bits")
+
+
+def _events(text: str) -> list[str]:
+    """The outcomes of each probability, as they were written."""
+    return [token["answers"] for token in _TOKEN.finditer(text) if token["answers"]] if "|" in text else []
 
 
 def _indices(text: str, parties: int) -> list[int]:
@@ -58,8 +69,13 @@ def _index(text: str) -> int:
 
 
 class Parser:
-    def __init__(self, text: str) -> None:
+    """Recursive descent over text in the standard spelling. `context` holds any other expressions that go with it."""
+
+    def __init__(self, text: str, context: str = "") -> None:
         self.tokens = list(_TOKEN.finditer(text))[::-1]
+        self.has_signs = bool(re.search("[-+]", "".join(_events(text))))
+        self.has_minus_one = any("-1" in answers for answers in _events(f"{text} {context}"))
+        self.is_irrational = False
         self.joint_sizes: set[int] = set()
         self.numerals: list[Number] = []
         self.absolutes: list[Polynomial] = []
@@ -89,23 +105,51 @@ class Parser:
         return total
 
     def product(self) -> Polynomial:
-        before = self.averages
-        value = self.factor()
+        before, value, is_divided = self.averages, self.power(), False
         while self.tokens:
+            if is_divided and self.tokens[-1].lastgroup == "function":
+                raise InputError(f"{self.peek()} may be above or below the fraction bar: add * or brackets")
+            is_divided = self.peek() == "/"
             if self.take("/"):
-                divisor = self.factor()
+                divisor = self.power()
                 if any(divisor) or not divisor[()]:
                     raise InputError("the expression divides by zero or by a measurement")
                 value = self.times(value, {(): 1 / divisor[()]})
             elif self.take("*") or self.starts_factor():
-                factor = self.factor()
+                factor = self.power()
                 # <A1><B1> is not <A1 B1>.
                 if self.averages > before and any(value) and any(factor):
-                    raise InputError("a product of averages or probabilities is not linear: is a + or - missing?")
+                    raise InputError(
+                        "a product of averages or probabilities is not linear: is a + or - missing? "
+                        "A product of projectors is written A_{0|1} B_{0|2}"
+                    )
                 value = self.times(value, factor)
             else:
                 break
         return value
+
+    def power(self) -> Polynomial:
+        base = self.factor()
+        if not self.take("^", "**"):
+            return base
+        sign = -1 if self.take("+", "-") == "-" else 1
+        exponent = self.factor()
+        if any(base) or any(exponent):
+            raise InputError("only a number can have an exponent: write a projector as A_{0|1}, outcome first")
+        return self.constant(Number(base[()]) ** Number(sign * exponent[()]))
+
+    def function(self, name: str) -> Polynomial:
+        if name == "pi":
+            return self.constant(pi())
+        if self.peek() not in ("(", "{") and not (name == "√" and self.tokens and self.tokens[-1]["number"]):
+            raise InputError(f"{name} needs a number in brackets, as in sqrt(2) or cos(pi/8)")
+        if any(argument := self.factor()):
+            raise InputError(f"{name} of a measurement is not linear, so this is no Bell expression")
+        return self.constant(_FUNCTIONS[name](Number(argument[()])))
+
+    def constant(self, number: Number) -> Polynomial:
+        self.is_irrational |= not number.is_rational
+        return {(): real_value(number)}
 
     def starts_factor(self) -> bool:
         if self.peek() == "|":
@@ -123,6 +167,8 @@ class Parser:
             if shared := {factor[0] for factor in x} & {factor[0] for factor in y}:
                 raise InputError(f"a term has two measurements of party {PARTIES[min(shared)]}: is a + or - missing?")
             add(total, {tuple(sorted(x + y)): a}, b)
+        if self.is_irrational:  # or sums of quotients would grow without end
+            return {key: floor_significant(c, 100) if c.height_bits() > 2 * BITS else c for key, c in total.items()}
         return total
 
     def bracket(self, opener: str) -> Polynomial:
@@ -150,6 +196,8 @@ class Parser:
         if not self.tokens or self.tokens[-1].lastgroup is None:
             raise self.unexpected()
         token = self.tokens.pop()
+        if token["function"]:
+            return self.function(token[0].rpartition(".")[2].lower())
         if token["number"]:
             self.numerals.append(decimal(token[0]))
             return {(): self.numerals[-1].real}
@@ -157,13 +205,29 @@ class Parser:
             if re.match(r"\([0-9]+\)", token.string[token.end() : token.end() + 6]):
                 raise InputError(f"a bracket after {token[0]} may be an outcome or a factor: write PA(0|1), or use *")
             return {((PARTIES.index(token["party"]), _index(token["setting"] or token["braced"]), OBSERVABLE),): ONE}
-        self.averages += 1
-        who = [PARTIES.index(letter) for letter in token["who"] or ""]
-        settings = _indices(token["joint"] or token["settings"], len(who))
-        answers = _indices(token["answers"], len(who)) if token["answers"] else [OBSERVABLE] * len(settings)
+        return self.event(token)
+
+    def event(self, token: re.Match[str]) -> Polynomial:
+        """A probability, a correlator E(1,2), or a projector, which unlike those two may be multiplied by others."""
+        self.averages += token[0][0] != "Π"
+        letters = token["who"] or ""
+        settings = _indices(token["joint"] or token["settings"], len(letters))
+        if len(settings) > len(PARTIES) or not set(letters) <= set(PARTIES):
+            raise InputError(f"cannot read {shown(token[0])}: {_TOO_MANY_PARTIES}")
+        who = list(map(PARTIES.index, letters))
+        answers = self.answers(token["answers"], len(who)) if token["answers"] else [OBSERVABLE] * len(settings)
         if not who:
-            who = list(range(min(len(settings), len(PARTIES))))
+            who = list(range(len(settings)))
             self.joint_sizes.add(len(who))
         if not 0 < len(who) == len(set(who)) == len(settings) == len(answers):
             raise InputError(f"{shown(token[0])} must have one outcome and one setting for each of its parties")
         return {tuple(sorted(zip(who, settings, answers, strict=True))): ONE}
+
+    def answers(self, text: str, parties: int) -> list[int]:
+        """+ is outcome 0, and - is outcome 1. Where -1 occurs, 1 is +1."""
+        if not self.has_signs and not self.has_minus_one:
+            return _indices(text, parties)
+        items = re.findall("[-+]1?|[0-9]", text)
+        if any(item.isdigit() and not (item == "1" and self.has_minus_one) for item in items):
+            raise InputError("some outcomes are signs and others are numbers: write + and -, or 0, 1, 2 throughout")
+        return [int(item[0] == "-") for item in items]

@@ -13,7 +13,7 @@ from ...messages import Option
 from ..files.table import Array, StatedBound, number_array
 from ..files.text import RELATION, read_cell, stated_bound
 from .coefficients import require_notation
-from .expressions import from_expression, looks_like_expression
+from .expressions import ExpressionLoader, looks_like_expression
 from .flat_rows import RowLayout
 from .scenario import AskedOutcomes, Loader
 
@@ -26,7 +26,7 @@ _DIMENSION = re.compile(r"(?i)dim(?:ension)? *=? *([0-9]{1,9})")
 _NUMBERING = re.compile(r"^\( *[0-9]+\) *")
 _RELATION = re.compile(rf"{RELATION}|=>|(?P<equation>==?)")
 _ROW = re.compile(r"(?:[^\W\d][\w-]*[:,;\t] *)?[\[(]?[-+]?\.?[0-9][-+0-9eE./,;\s]*+(?:[\])][,;\s]*)?")
-_SUM = re.compile(r"(?:[-+]?[ 0-9./*]*x[0-9]+ *)++")
+_SUM = re.compile(r"(?>(?:[-+]?[ 0-9./*]*x[0-9]+ *)+)")
 
 
 def facets_in(text: str, notation: str | None, asked: AskedOutcomes) -> list[Loader] | None:
@@ -57,7 +57,7 @@ def facets_in(text: str, notation: str | None, asked: AskedOutcomes) -> list[Loa
     if not facets:
         raise InputError("the file lists no inequality; equations are skipped")
     if not names and all(map(looks_like_expression, facets)) and not any(map(_is_facet, facets)):
-        return [partial(from_expression, line, asked) for line in facets]
+        return [ExpressionLoader(line, asked) for line in facets]
     layout = RowLayout(notation, asked, names)
     require_notation(remarks, layout.notation)
     places = {name: k for k, name in enumerate(names)}

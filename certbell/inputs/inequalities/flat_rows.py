@@ -16,7 +16,7 @@ from ...exact.problem import GivenInequality
 from ...messages import Option
 from ..files.table import Array, StatedBound, Table, checked, to_number
 from .coefficients import from_table, read_notation, require_notation, with_bound
-from .float_noise import real_rational
+from .irrationals import real_value
 from .scenario import AskedOutcomes, Loader, Notices, written
 
 _TERM_NAME = re.compile(r"(?P<kind>[PpE](?![0-9])|[<⟨])?_?\(?(?P<factors>(?:[A-Ha-h]_?[0-9]{1,3}[_*, ]?)+)[)>⟩]?")
@@ -52,7 +52,7 @@ class RowLayout:
         """A row without a bound may end in a constant c, as in PANDA, where it means a.x + c <= 0."""
         row = checked(row)
         if bound is None and len(row) - 1 in self.widths:
-            row, bound = row[:-1], StatedBound(-real_rational(to_number(row[-1])), is_lower=False)
+            row, bound = row[:-1], StatedBound(-real_value(to_number(row[-1])), is_lower=False)
         if len(row) not in self.widths:
             raise InputError(
                 f"in the notation {self.notation}, the outcomes {written(self.outcomes)} need rows of "
@@ -142,7 +142,7 @@ def members_of_table(table: Table, notation: str | None, asked: AskedOutcomes) -
 
     def member(row: Array) -> GivenInequality:
         if has_bounds:
-            return layout.read(row[:-1], StatedBound(real_rational(to_number(checked(row)[-1])), is_lower=False))
+            return layout.read(row[:-1], StatedBound(real_value(to_number(checked(row)[-1])), is_lower=False))
         given = layout.read(row, table.bound)
         if table.bound is None and len(row) not in layout.widths:
             return replace(given, notices=(*given.notices, "read the row `a... c` as a.x + c <= 0"))

@@ -19,6 +19,7 @@ from ...exact.problem import GivenInequality
 from ...exact.typed_number import Number, to_float
 from ..files.precision import prints_doubles, simple_fraction
 from ..files.table import Array, checked, to_number
+from . import irrationals
 from .scenario import FLOAT_NOISE, SHORT_DENOMINATOR, Notices
 
 Binary = type[np.float32] | type[np.float64]
@@ -29,6 +30,7 @@ class _Readings(NamedTuple):
     preferred: Array
     literal: Array
     notices: Notices = ()
+    label: str | None = None
 
 
 def in_both_readings(build: Callable[..., tuple[Inequality, Notices]], *arrays: Array) -> GivenInequality:
@@ -40,13 +42,8 @@ def in_both_readings(build: Callable[..., tuple[Inequality, Notices]], *arrays: 
         with suppress(InputError):
             other, _ = build(*(reading.literal for reading in readings))
     rounding = next((reading.notices for reading in readings if reading.notices), ())
-    return GivenInequality(inequality, None, rounding + notices, None if other == inequality else other)
-
-
-def real_rational(number: Number) -> fmpq:
-    if number.imag or not number.is_rational:
-        raise InputError(f"a coefficient must be real and rational, but one is {complex(number):.6g}: write a decimal")
-    return number.real
+    label = next((reading.label for reading in readings if reading.label), None)
+    return GivenInequality(inequality, label, rounding + notices, None if other == inequality else other)
 
 
 def fractions_behind(values: Collection[fmpq], numerals: Collection[Number]) -> Fractions | None:
@@ -63,6 +60,7 @@ def fractions_behind(values: Collection[fmpq], numerals: Collection[Number]) -> 
 
 
 def notice_of(fractions: Fractions) -> Notices:
+    """Names the float that moved furthest, if any did."""
     moved = [(value, fraction) for value, fraction in fractions.items() if value != fraction]
     return tuple(
         f"took floats for the simple fractions next to them, such as {fraction} for {to_float(value)!r}"
@@ -74,13 +72,18 @@ def _readings(raw: Array) -> _Readings:
     if raw.size > input_limits.TABLE_CELLS:
         raise InputError(f"the table has {raw.size} entries; the limit is {input_limits.TABLE_CELLS}")
     array = checked(raw)
-    exact = {cell: real_rational(to_number(cell)) for cell in set(array.flat)}
+    numbers = {cell: to_number(cell) for cell in set(array.flat)}
+    exact = {cell: irrationals.real_value(number) for cell, number in numbers.items()}
     values, typed = set(exact.values()), array.dtype.kind == "O"
     binary = np.float32 if array.dtype.char in "fF" else np.float64
 
     def read_as(value_of: Callable[[fmpq], fmpq]) -> Array:
         return np.fromiter((value_of(exact[cell]) for cell in array.flat), dtype=object).reshape(array.shape)
 
+    if not all(number.is_rational for number in numbers.values()):
+        stored, notices = irrationals.rounded(values)
+        decimals = read_as(stored.__getitem__)
+        return _Readings(decimals, decimals, notices, irrationals.REMARK if notices else None)
     fractions = None
     if not typed or prints_doubles(array):
         fractions = _for_all(values, lambda value: _rounds_from(to_float(value), binary))

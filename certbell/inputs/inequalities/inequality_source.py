@@ -16,18 +16,21 @@ from ..files.objects import table_of
 from ..files.table import Array, StatedBound, Variables, checked, to_floats, to_number
 from .coefficients import from_table, read_notation
 from .expression_lines import expressions_in, has_sum, without_comments
-from .expressions import from_expression, looks_like_expression
+from .expressions import ExpressionLoader, looks_like_expression, may_be_formula
 from .faacets import from_faacets, parse_yaml
 from .facet_files import facets_in
 from .flat_rows import members_of_table
-from .float_noise import real_rational
+from .irrationals import real_value
 from .named_arrays import array_names, from_named_arrays
 from .scenario import AskedOutcomes, Loader, read_outcomes, require_agreement, require_scenario, stated
 
+_ROW = re.compile(r"(?:^|[\s,;\[{\"])-?[0-9][0-9./]*+\"?[\s,;]++\"?-?[0-9][0-9./]*+(?:$|[\s,;\]}\"])")
+"""Two numbers side by side, as in a table and in no formula."""
 _YAML_KEY = re.compile(r"(?m)^[ \t]*[\"']?(?:coefficients|representation|predicate|joint_coe)[\"']?[ \t]*:")
 
 
 def members_of(source: Any, notation: str | None, asked: AskedOutcomes, variable: str | None) -> Sequence[Loader]:
+    """A loader for each inequality in a path, an array, a dict or a game of toqito's."""
     if isinstance(source, Mapping):
         return [partial(_from_mapping, source, notation, asked)]
     if hasattr(source, "prob_mat") and hasattr(source, "pred_mat"):
@@ -49,14 +52,19 @@ def members_of(source: Any, notation: str | None, asked: AskedOutcomes, variable
 
 def _in_text(text: str, notation: str | None, asked: AskedOutcomes, variable: str | None) -> Sequence[Loader]:
     if re.match(r'\s*\[\s*(?:\{\s*"|"[^"]*[A-HP])', text):
-        return [partial(_from_item, item, notation, asked) for item in parse_json(text)]
+        return [_from_item(item, notation, asked) for item in parse_json(text)]
     if facets := facets_in(text, notation, asked):
         return facets
     bare = without_comments(text)
     if (looks_like_expression(bare) if notation is None else has_sum(bare)) and not _is_table(text):
         return expressions_in(bare, asked)
     titles = re.findall(r"(?im)^.*bound.*", text)
-    return _in_variables(variables_in(text), notation, asked, variable, titles)
+    try:
+        return _in_variables(variables_in(text), notation, asked, variable, titles)
+    except InputError:
+        if any(map(_ROW.search, bare.split("\n"))) or not (may_be_formula(bare) or looks_like_expression(bare)):
+            raise
+    return expressions_in(bare, asked)  # whose error is about the spelling
 
 
 def _in_variables(
@@ -97,12 +105,13 @@ def _is_table(text: str) -> bool:
         return False
 
 
-def _from_item(item: object, notation: str | None, asked: AskedOutcomes) -> GivenInequality:
-    if isinstance(item, Mapping):
+def _from_item(item: object, notation: str | None, asked: AskedOutcomes) -> Loader:
+    def load() -> GivenInequality:
+        if not isinstance(item, Mapping):
+            raise InputError("each member of a JSON list must be an inequality in the JSON form, or an expression")
         return _from_mapping(item, notation, asked)
-    if isinstance(item, str):
-        return from_expression(item, asked)
-    raise InputError("each member of a JSON list must be an inequality in the JSON form, or an expression")
+
+    return ExpressionLoader(item, asked) if isinstance(item, str) else load
 
 
 def _from_toqito(game: Any, asked: AskedOutcomes) -> GivenInequality:
@@ -124,7 +133,7 @@ def _from_mapping(document: Mapping[Any, Any], notation: str | None, asked: Aske
     names = array_names(document)
     require_keys(document, ("outcomes", "local_bound", *(names or ("notation", "coefficients"))))
     own = read_outcomes(integers(document["outcomes"])) if "outcomes" in document else asked
-    bound = real_rational(to_number(document["local_bound"])) if "local_bound" in document else None
+    bound = real_value(to_number(document["local_bound"])) if "local_bound" in document else None
     if names:
         given = stated(from_named_arrays(document, lambda name: table_of(document[name]).array, notation, own), bound)
     elif "coefficients" not in document:

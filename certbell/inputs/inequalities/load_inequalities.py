@@ -1,6 +1,7 @@
 """The way in for inequalities. The readers that need numpy are imported only for a file or an array."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from ...errors import InputError
 from ...exact.problem import GivenInequality
 from ...messages import Command, Option
 from ..sources import blaming, exists, is_name, located, shadowed
-from .expressions import from_expression, looks_like_expression
+from .expressions import ExpressionLoader, looks_like_expression, may_be_formula
 from .scenario import AskedOutcomes, Loader, read_outcomes, require_agreement, require_scenario
 
 
@@ -24,6 +25,17 @@ def load_inequality(
     index: int | None = None,
 ) -> GivenInequality:
     """From a catalogue name, an expression, a path, an array, or a dict. `index` picks from a list, counting from 0."""
+    return loaded(source, *picked(source, notation, outcomes, variable, index))
+
+
+def picked(
+    source: object,
+    notation: str | None,
+    outcomes: str | Sequence[Sequence[int]] | None,
+    variable: str | None,
+    index: int | None,
+) -> tuple[Sequence[Loader], int]:
+    """A loader for each inequality in the source, and the place of the one that is meant."""
     members = _members(source, notation, outcomes, variable)
     with blaming(_path(source)):
         if index is None and len(members) > 1:
@@ -33,7 +45,7 @@ def load_inequality(
             )
         if not 0 <= (index or 0) < len(members):
             raise InputError(f"{Option('inequality_index')} must be from 0 to {len(members) - 1}")
-    return _member(source, members, index or 0)
+    return members, index or 0
 
 
 def each_inequality(
@@ -57,7 +69,7 @@ def each_inequality(
     elif index is not None:
         yield f"{label}[{index}]", partial(load_inequality, source, notation, outcomes, variable, index)
     else:
-        yield from ((f"{label}[{k}]", partial(_member, source, members, k)) for k in range(len(members)))
+        yield from ((f"{label}[{k}]", partial(loaded, source, members, k)) for k in range(len(members)))
 
 
 def _members(
@@ -66,8 +78,8 @@ def _members(
     asked = None if outcomes is None else read_outcomes(outcomes)
     if isinstance(source, Inequality | GivenInequality) or is_name(source, catalog.INEQUALITY_NAMES):
         return [partial(_from_exact, source, asked)]
-    if isinstance(source, str) and _is_expression(source):
-        return [partial(from_expression, source, asked)]
+    if isinstance(source, str) and is_expression(source):
+        return [ExpressionLoader(source, asked)]
     source = located(source, catalog.INEQUALITY_NAMES, "inequality")
     from .inequality_source import members_of
 
@@ -75,11 +87,12 @@ def _members(
         return members_of(source, notation, asked, variable)
 
 
-def _member(source: object, members: Sequence[Loader], index: int) -> GivenInequality:
+def loaded(source: object, members: Sequence[Loader], index: int) -> GivenInequality:
+    """That member. A file's name goes into the label, and in front of any error."""
     path, place = _path(source), f"[{index}]" if len(members) > 1 else ""
     with blaming(path and f"{path}{place}"):
         given = members[index]()
-    return replace(given, label=path.name + place) if path else given
+    return replace(given, label=", ".join(filter(None, (path.name + place, given.label)))) if path else given
 
 
 def _from_exact(source: object, asked: AskedOutcomes) -> GivenInequality:
@@ -100,5 +113,7 @@ def _path(source: object) -> Path | None:
     return Path(os.fsdecode(source)) if exists(os.fsdecode(source)) else None
 
 
-def _is_expression(text: str) -> bool:
-    return not exists(text) and looks_like_expression(text) and not Path(text).suffix[1:].isalpha()
+def is_expression(text: str) -> bool:
+    """Whether typed text is meant as a formula, rather than as a file's name."""
+    has_suffix = re.search(r"(?<!np)(?<!math)(?<!numpy)\.[^\W\d_]+\Z", text)
+    return not exists(text) and not has_suffix and (looks_like_expression(text) or may_be_formula(text))

@@ -13,6 +13,7 @@ from certbell.exact import encoding
 from certbell.exact.notations import from_collins_gisin, from_correlators
 from certbell.exact.relabelling import is_relabelling
 from certbell.inputs.inequalities.load_inequalities import load_inequality
+from certbell.inputs.inequalities.scenario import time_limit_of
 
 
 def read(*arguments):
@@ -35,6 +36,12 @@ def read(*arguments):
         "E_{00} + E_{01} + E_{10} - E_{11}",
         "E_{1,1} + E_{1,2} + E_{2,1} - E_{2,2}",
         "-A2B2+A1B1+A1B2+A2B1",
+        "X1*Y1 + X1*Y2 + X2*Y1 - X2*Y2",
+        "S = x_0 (y_0 + y_1) + E(x1, y0) - <X[1] Y[1]> <= 2",
+        r"\langle \hat{X}_1 \otimes (Y_1 + Y_2) \rangle + \langle Y_1 X_2 - X_2 Y_2 \rangle",
+        "sqrt(2) (A1 B1 + A1 B2) / √2 + 2 cos(pi/3) A2 B1 + (-1)^3 A2 B2 <= sqrt(2)*sqrt(2)",
+        r"\frac{\frac{\sqrt{\frac{8}{2}}}{1}}{2} A_1 (B_1 + B_2) + \frac{\sqrt[3]{8}}{2} A_2 (B_1 - B_2)",
+        "(2 A_{+|1} - 1) (B1 + B2) + (A_{+|2} - A_{-|2}) (B1 - B2)",
         " -a2b2+a1b1+a1b2+a2b1",
         "Bell-CHSH: 1E+0 A1 B1 + 10e-1 A1 B2 + A2 B1 - A2 B2",
         r"\langle A_1 B_1 \rangle + \langle A_1 B_2 \rangle + \langle A_{2} B_1 \rangle - \langle A_2B_2\rangle \leq 2",
@@ -52,6 +59,91 @@ def read(*arguments):
 def test_chsh_in_every_spelling(tmp_path, text):
     assert read(text) == read("CHSH")
     assert read(saved(tmp_path, f"The CHSH inequality\n{text}\n"), "cg") == read("CHSH")
+
+
+CH_EVENTS = ((1, 1, 1), (1, 1, 2), (1, 2, 1), (-1, 2, 2))
+
+
+@pytest.mark.parametrize(
+    ("joint", "alice", "bob"),
+    [
+        ("P(++|{x}{y})", "PA(+|1)", "PB(+|1)"),
+        ("P(+,+|{x},{y})", "(1 - PA(-|1))", "P_B(+|1)"),
+        ("p(+1,+1|{x},{y})", "PA(+1|1)", "PB(+1|1)"),
+        ("P(1,1|{x},{y})", "(1 - PA(-1|1))", "PB(1|1)"),
+        ("P(−−|{x}{y})", "PA(-|1)", "PB(-|1)"),
+        ("P_{{++}}({x},{y})", "P_+(A1)", "P(+|B1)"),
+        ("P(++|A{x},B{y})", "P(A1=+)", "P(B1 = +1)"),
+        ("P(B{y}=0, A{x}=0)", "P(0|A_1)", "Pr(b=0|y=1)"),
+        ("P(a=0,b=0|x={x},y={y})", "P(a=0|x=1)", "PB(0|1)"),
+        ("P(A{x} B{y})", "P(A1)", "P(B1)"),
+        ("P(X{x},Y{y})", "P(X1)", "P(Y1)"),
+        ("PA0|{x} PB0|{y}", "PA0|1", "PB0|1"),
+        ("PA+|{x}*PB+|{y}", "PA+|1", "PB+|1"),
+        ("<A_{{0|{x}}} ⊗ B_{{0|{y}}}>", "<A_{0|1}>", "B(0|1)"),
+        (r"\Pi^A_{{0|{x}}} \otimes \Pi_{{0|{y}}}^{{B}}", r"M^{A}_{0|1}", r"\Pi_B(0|1)"),
+    ],
+)
+def test_ch_in_every_spelling(tmp_path, joint, alice, bob):
+    def ch(joint, alice, bob):
+        return " ".join(f"{sign:+} {joint.format(x=x, y=y)}" for sign, x, y in CH_EVENTS) + f" - {alice} - {bob} <= 0"
+
+    meant = read(ch("P(11|{x}{y})", "PA(1|1)", "PB(1|1)")) if "−−" in joint else read("CH")
+    assert read(ch(joint, alice, bob)) == meant
+    assert read(saved(tmp_path, f"Clauser and Horne\n{ch(joint, alice, bob)}\n"), "cg") == meant
+
+
+def test_three_late_letters_are_three_parties():
+    given = load_inequality("X1 Y1 Z1 - X1 Y2 Z2 - X2 Y1 Z2 - X2 Y2 Z1")
+    assert given.inequality == read("Mermin:n=3")
+    assert "third party" in given.notices[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Q1 R1 + Q1 R2 + Q2 R1 - Q2 R2", "QS + RS + RT - QT <= 2", "C11 C12 + corr(2;1)", r"\sum_{xy} c_{xy} E_{xy}"],
+)
+@pytest.mark.parametrize("notation", [None, "fc"])
+def test_an_unknown_spelling_is_named_as_such(tmp_path, text, notation):
+    for source in (text, saved(tmp_path, f"# a comment\n{text}\n")):
+        with pytest.raises(InputError, match=r"cannot read the expression|two measurements"):
+            read(source, notation)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("".join(f"({letter}1+{letter}2)" for letter in "ABCDEFGHIJKLMNOPQ"), "at most 16 parties"),
+        (f"P({'0' * 17}|{'1' * 17}) + P({'1' * 17}|{'1' * 17})", "at most 16 parties"),
+        (f"E({'1' * 17}) + E({'2' * 17})", "at most 16 parties"),
+        ("(" * 20_000 + "A1 B1 + A2 B2" + ")" * 20_000, "nested"),
+        ("[" * 50 + "A1 B1" + "]" * 50, "nested"),
+        ("maximise P(00|11)\nsubject to\nP(00|12) <= 0\nP(00|21) <= 0", "--given"),
+    ],
+    ids=range(6),
+)
+@pytest.mark.parametrize("notation", [None, "fc"])
+def test_a_file_is_refused_for_its_true_cause(tmp_path, text, cause, notation):
+    with pytest.raises(InputError, match=cause):
+        read(saved(tmp_path, text), notation)
+
+
+def test_a_bound_above_the_local_one_may_be_for_groups_of_parties():
+    signs = {xs: "++--"[sum(xs) % 4] for xs in product((0, 1), repeat=4)}
+    svetlichny = " ".join(f"{sign} E({','.join(map(str, xs))})" for xs, sign in signs.items())
+    with pytest.raises(InputError, match=r"true local maximum is 4.*groups of parties"):
+        read(f"{svetlichny} <= 8")
+    with pytest.raises(InputError, match="is 4: check the signs"):
+        read(f"{svetlichny} <= 3")
+    with pytest.raises(InputError, match=r"is 2\.82842712474619, .*quantum bound"):
+        read("A1 B1 + A1 B2 + A2 B1 - A2 B2 <= 2 sqrt(2)")
+
+
+def test_an_inequality_that_would_outlast_the_time_limit_is_refused_at_once():
+    with time_limit_of(2), pytest.raises(InputError, match=r"1594323 Collins-Gisin.*--time-limit"):
+        read("".join(f"({letter}1+{letter}2)" for letter in "ABCDEFGHIJKLM"))
+    with time_limit_of(2):
+        assert read("(A1 + A2)(B1 + B2)(C1 + C2)").local_bound == 8
 
 
 def test_bars_of_probabilities_and_of_an_absolute_value():
@@ -77,7 +169,21 @@ def test_bars_of_probabilities_and_of_an_absolute_value():
         ("E(a,b') + A1 B1 + A2 B2", "cannot read"),
         ("E(a,b) - E(a,c) + A1 B1 + A2", "cannot read"),
         ("P11 + P12 - PA(0|1) - PB(0|1)", "party 16"),
-        (r"\sqrt{2} A_1 B_1 + A_2 B_2", "rational"),
+        (r"\sqrt{A_1} B_1 + A_2 B_2", "not linear"),
+        ("1/2 sqrt(2) A1 B1 + A2 B2", "above or below the fraction bar"),
+        ("cos pi A1 B1 + A2 B2", "in brackets"),
+        ("A_1^0 B_1^0 + A_2^1 B_2^0", "outcome first"),
+        ("X1 Y2 + Y1 X2", "Pauli operators"),
+        ("X1 Y2 Y3 + Y1 X2 Y3 - X1 X2 X3", "two measurements"),
+        ("X1 Y1 + A1 B1", "the parties are A, B, C"),
+        ("P(+0|11) + P(++|12)", "signs and others are numbers"),
+        ("P(++|11) - P(11|12)", "signs and others are numbers"),
+        ("P(-1,0|1,1) + P(1,1|1,2)", "signs and others are numbers"),
+        ("A_{0|1} A_{0|2} + B1", "two measurements"),
+        ("P(00|11) subject to P(00|12) = 0", "--given"),
+        ("CHSH s.t. A1 = 0", "--given"),
+        ("CHSH subject to A1 = 0", "--given"),
+        (r"A_1 C_1 \text{ given } A_1 B_1 \geq 0.5", "--given"),
         (r"A_1 B_1 + \dots + A_5 B_5", "every term"),
         ("A1 B1 = A2 B2 + A1", "only the expression"),
         ("A1 B1 + A2 B2 ...", "cannot read"),

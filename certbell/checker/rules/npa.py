@@ -10,12 +10,12 @@ constant of the sum plus the sizes of its other coefficients.
 
 from collections import defaultdict
 
-from flint import fmpq
+from flint import fmpq, fmpz, fmpz_mat
 
 from ..goal import Context, Goal
 from ..inequality import Event
 from ..limits import reserve
-from ..matrix import ZERO, Entries
+from ..matrix import ZERO
 from ..psd import is_psd
 from ..reader import Node
 from ..words import reduce
@@ -33,15 +33,19 @@ def moment(left: Event, right: Event) -> Event | None:
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The rule `npa`."""
     basis = _read_basis(node, goal)
-    return _ceiling(goal, basis, node["factor"].only("denominator", "real").gram(len(basis)))
+    factor, denominator = node["factor"].real_matrix(len(basis)).numer_denom()
+    reserve(len(basis) ** 2)
+    return _ceiling(goal, basis, factor.transpose() * factor, denominator**2)
 
 
 def bound_from_matrix(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The rule `npa-matrix`."""
     basis = _read_basis(node, goal)
-    matrix = node["matrix"].only("denominator", "real").matrix(len(basis), len(basis)).entries()
-    node["matrix"].require(is_psd(matrix), "the matrix is not symmetric and positive semidefinite")
-    return _ceiling(goal, basis, matrix)
+    matrix = node["matrix"].only("denominator", "real").matrix(len(basis), len(basis))
+    node["matrix"].require(is_psd(matrix.entries()), "the matrix is not symmetric and positive semidefinite")
+    return _ceiling(goal, basis, *matrix.real.numer_denom())
 
 
 def _read_basis(node: Node, goal: Goal) -> list[Event]:
@@ -50,9 +54,14 @@ def _read_basis(node: Node, goal: Goal) -> list[Event]:
     return basis
 
 
-def _ceiling(goal: Goal, basis: list[Event], matrix: Entries) -> fmpq:
+def _ceiling(goal: Goal, basis: list[Event], matrix: fmpz_mat, denominator: fmpz) -> fmpq:
+    """For Z = matrix / denominator, which is symmetric and PSD."""
+    squares: dict[Event, fmpz] = defaultdict(fmpz)
+    for i, row in enumerate(matrix.tolist()):
+        for j, entry in enumerate(row[: i + 1]):
+            if entry and (key := moment(basis[i], basis[j])) is not None:
+                squares[key] += entry if i == j else 2 * entry
     total: dict[Event, fmpq] = defaultdict(fmpq, goal.inequality.terms)
-    for (i, j), (real, _zero) in matrix.items():
-        if i <= j and (key := moment(basis[i], basis[j])) is not None:
-            total[key] += real if i == j else 2 * real
+    for key, value in squares.items():
+        total[key] += fmpq(value, denominator)
     return sum((abs(coefficient) if any(key) else coefficient for key, coefficient in total.items()), ZERO)

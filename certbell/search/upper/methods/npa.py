@@ -1,66 +1,42 @@
-"""The Navascues-Pironio-Acin hierarchy: a bound on every state, as a sum of squares of operators."""
+"""The NPA hierarchy: a bound on every state, of any dimension, as a sum of squares of operators.
 
-import re
+Navascués, Pironio and Acín, New J. Phys. 10, 073013 (2008). This file chooses the levels and the solver for each;
+`upper/npa/` builds, solves and rounds them.
+"""
+
 from collections.abc import Iterator
-from functools import cached_property, lru_cache, partial
-from itertools import combinations_with_replacement, product
+from functools import lru_cache, partial
 from math import inf, prod
-from string import ascii_uppercase
 
-import numpy as np
 from flint import fmpq
 
-from ....checker.goal import Goal
+from ....checker.goal import AnyDimension, Goal
 from ....checker.inequality import Event, Inequality, Outcomes
-from ....checker.matrix import ONE
-from ....checker.rules.npa import moment
-from ....errors import InputError
-from ....exact import encoding
-from ....exact.arrays import factor_of, rounded_json
 from ...lower.race import QUICK, LowerSearch
-from ...sdp.forms import Forms, stacked
-from ...sdp.programs import Program, ReducedProgram, assembled
-from ...sdp.solvers import solve
+from ...sdp.first_order import iteration_seconds
 from ...settings import OutOfTime, Settings
 from ..attempt import Aim, Attempt, BoundingMethod
-from ..exact_squares import meeting_local_bound
-from ..moments.gram_cones import words_up_to
-from ..step import Step, better, checked
+from ..npa.levels import MOST_WORDS, basis, high_levels, low_levels
+from ..npa.relaxation import OutOfReach, Relaxation
+from ..step import Step, better
 
-MOST_WORDS = 700
-AUTOMATIC_MOMENTS, MOST_MOMENTS = 1500, 25_000
+# Seconds are estimates of work on one core. No clock enters, so a result does not depend on the machine.
+SECONDS_BESIDE_OTHERS = 5.0
+"""For a level, where the state or its dimensions are known. Other methods then use what NPA cannot."""
+SECONDS_ALONE = 60.0
+"""For a level, where NPA is the only method."""
+SECONDS_ASKED_FOR = 600.0
+"""For the level that the user names."""
+SECONDS_FOR_OWN_SOLVER = 5000.0
+"""For that level with the user's own solver. It allows about 25,000 unknowns."""
+QUICK_SECONDS = 3.0
+"""A program that the interior-point solver takes no longer over goes straight to it, for the two digits more."""
+LEAST_ITERATIONS = 200
+"""With fewer, the first-order solver seldom beats the level before."""
+NO_GAIN = fmpq(1, 10**7)
+"""A gap, relative to the largest coefficient, that the first-order solver cannot narrow."""
 MOST_SEESAW_DIMENSION = 32
-BITS = 44
-MOST_LOSS, MOST_WORDS_TRIED_TWICE = 1e-8, 30
-"""Clarabel, which gets the small programs, can stall on a degenerate one. Then QICS has a try."""
-TOUCHING = fmpq(1, 10**5)
-"""A bound this near the local bound, relative to the largest coefficient, may in truth be equal to it."""
-
-
-def lengths_of(level: str, parties: int) -> list[tuple[int, ...]]:
-    """The lengths, party by party, of the words at a level such as 2 or 1+AB+AAB."""
-    match = re.fullmatch(r"([0-9])((?:\+[A-Z]{1,9})*)", level.upper().replace(" ", ""))
-    if match is None or any(ord(letter) - ord("A") >= parties for letter in match[2].replace("+", "")):
-        raise InputError(f"{level!r} is not a level for {parties} parties; write it like 2, 1+AB or 2+AAB")
-    lengths: list[tuple[int, ...]] = [()]
-    for _ in range(parties):
-        lengths = [(*head, k) for head in lengths for k in range(int(match[1]) - sum(head) + 1)]
-    for extra in match[2].split("+")[1:]:
-        # With every shorter word too, the span does not depend on which outcome is written last.
-        lengths += product(*(range(extra.count(chr(ord("A") + party)) + 1) for party in range(parties)))
-    return sorted(set(lengths), key=lambda own: (sum(own), own))
-
-
-@lru_cache(maxsize=16)
-def basis(outcomes: Outcomes, level: str) -> list[Event] | None:
-    """None if there are too many words."""
-    words: list[Event] = []
-    for lengths in lengths_of(level, len(outcomes)):
-        pairs = list(zip(outcomes, lengths, strict=True))
-        if np.prod([float(sum(counts) - len(counts) - 1) ** length for counts, length in pairs]) > 100 * MOST_WORDS:
-            return None
-        words += product(*([w for w in words_up_to(counts, length) if len(w) == length] for counts, length in pairs))
-    return words if len(words) <= MOST_WORDS else None
+"""Of the whole system. Past this, to look for a quantum advantage costs more than the low levels that it may spare."""
 
 
 @lru_cache(maxsize=8)
@@ -81,65 +57,59 @@ def _cannot_meet(goal: Goal, aim: Aim) -> bool:
     return _has_quantum_advantage(inequality.outcomes, tuple(inequality.terms.items()))
 
 
-class _Level:
-    """The moment matrix of some words. Moment 0 is that of the empty word."""
+class _Climb:
+    """The levels for one goal, with the least bound that they have given so far."""
 
-    def __init__(self, goal: Goal, words: list[Event]) -> None:
-        self.goal, self.words, self.numbers = goal, words, {words[0]: 0}
-        self.cells = np.full((len(words), len(words)), -1)
-        for i, j in combinations_with_replacement(range(len(words)), 2):
-            if (key := moment(words[i], words[j])) is not None:
-                self.cells[i, j] = self.cells[j, i] = self.numbers.setdefault(key, len(self.numbers))
-        self.terms = goal.inequality.varying_terms()
-        self.scale = max(map(abs, self.terms.values()), default=ONE)
+    def __init__(self, goal: Goal, settings: Settings) -> None:
+        self._goal, self._settings = goal, settings
+        self._best: Step | None = None
+        is_only_method = isinstance(goal.states, AnyDimension) or not settings.is_automatic
+        self._seconds = SECONDS_ALONE if is_only_method else SECONDS_BESIDE_OTHERS
+        if settings.level:
+            self._seconds = SECONDS_FOR_OWN_SOLVER if settings.solver else SECONDS_ASKED_FOR
 
-    @cached_property
-    def _reduction(self) -> ReducedProgram:
-        weights = np.array([-float(coefficient / self.scale) for coefficient in self.terms.values()], complex)
-        cost = Forms(1, np.zeros(len(weights), np.int64), np.array([self.numbers[key] for key in self.terms]), weights)
-        rows = np.flatnonzero(self.cells >= 0)
-        matrix = Forms(self.cells.size, rows, self.cells.ravel()[rows], np.ones(len(rows), complex))
-        return ReducedProgram(Program(cost, Forms.monomials([0]), stacked([]), [matrix]))
-
-    def step(self, settings: Settings, prefer_qics: bool = False) -> tuple[Step | None, bool]:
-        """Also whether the bound is as near to the solver's own value as a solver can get."""
-        reduction, inequality, scale = self._reduction, self.goal.inequality, float(self.scale)
-        if (solution := solve(reduction.program, len(reduction.codes), settings, prefer_qics=prefer_qics)) is None:
-            return None, False
-        dual = assembled(reduction.duals(solution)[0], len(self.words)).real
-        factor = rounded_json(factor_of(dual, BITS) * scale**0.5, BITS + max(0, -int(np.log2(scale))))
-        step = checked({"rule": "npa", "words": list(map(encoding.words, self.words)), "factor": factor}, self.goal)
-        if step is None:
-            return None, False
-        if 0 < step.bound - inequality.local_bound < TOUCHING * self.scale:
-            moments = np.where(self.cells < 0, 0, reduction.values_at(solution, self.cells))
-            step = meeting_local_bound(self.goal, self.words, self.numbers, self.cells, dual, moments) or step
-        attained = -reduction.program.cost_vector(len(reduction.codes)) @ solution.x
-        return step, bool(float((step.bound - inequality.constant) / self.scale) - attained < MOST_LOSS)
-
-
-def _prove(goal: Goal, name: str, words: list[Event], settings: Settings, aim: Aim) -> Step | None:
-    # The first level is kept, as something to show if the rank cases outlast the time.
-    if goal.state and (name != "1" or settings.seconds_left == inf) and _cannot_meet(goal, aim):
-        return None
-    level, most_moments = _Level(goal, words), MOST_MOMENTS if settings.level else AUTOMATIC_MOMENTS
-    if len(level.numbers) > most_moments or not level.terms or any(key not in level.numbers for key in level.terms):
-        return None
-    settings.checkpoint(f"NPA level {name}: {len(words)} words, {len(level.numbers)} moments")
-    step, is_accurate = level.step(settings)
-    if is_accurate or not aim.wants_best or len(words) > MOST_WORDS_TRIED_TWICE or (step and step.bound <= aim.target):
+    def prove(self, name: str, words: list[Event], aim: Aim) -> Step | None:
+        goal, settings = self._goal, self._settings
+        # The first level is kept, as something to show if the rank cases outlast the time.
+        if goal.state and (name != "1" or settings.seconds_left == inf) and _cannot_meet(goal, aim):
+            return None
+        if not goal.inequality.varying_terms():
+            return None
+        try:
+            relaxation = Relaxation(goal, words, settings)
+        except OutOfReach:
+            return None
+        settings.checkpoint(f"NPA level {name}: {len(words)} words, {relaxation.matrix.moments} moments")
+        step = self._solved(relaxation, aim)
+        self._best = better(self._best, step)
         return step
-    try:
-        return better(step, level.step(settings, prefer_qics=True)[0])
-    except OutOfTime:
-        return step
+
+    def _solved(self, relaxation: Relaxation, aim: Aim) -> Step | None:
+        """The first-order solver is often far quicker, but may stall. So it goes first, with a share of the time."""
+        interior = relaxation.interior_point_seconds(self._seconds)
+        can_afford = interior <= self._seconds
+        if interior <= QUICK_SECONDS or (can_afford and self._settings.solver):
+            return relaxation.by_interior_point(aim)
+        scale = max(map(abs, self._goal.inequality.varying_terms().values()))
+        is_close = self._best is not None and self._best.bound - aim.target < NO_GAIN * scale
+        seconds, step = interior / 2 if can_afford else self._seconds, None
+        if not is_close and seconds > LEAST_ITERATIONS * iteration_seconds(relaxation.matrix.size):
+            step, has_finished = relaxation.by_first_order(aim, seconds)
+            if has_finished:
+                return step
+        try:
+            return better(step, relaxation.by_interior_point(aim)) if can_afford else step
+        except OutOfTime:
+            if step is None:
+                raise
+            return step
 
 
 def _obstacle(goal: Goal, settings: Settings) -> str | None:
-    if settings.method != "npa" or not settings.level:
+    if settings.is_automatic or not settings.level:
         return None
     if (words := basis(goal.inequality.outcomes, settings.level)) is None:
-        return f"has over {MOST_WORDS} words at level {settings.level} here; take a lower level"
+        return f"would need a moment matrix of over {MOST_WORDS} rows at level {settings.level}; take a lower level"
     depth = max(sum(map(bool, event)) for event in goal.inequality.terms or [()])
     if 2 * max(sum(map(bool, event)) for event in words) < depth:
         return f"does not reach terms with {depth} parties at level {settings.level}; take a higher level"
@@ -147,14 +117,16 @@ def _obstacle(goal: Goal, settings: Settings) -> str | None:
 
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
-    """By default each party's letters are multiplied, as in 1+AB, between the first level and the second."""
-    outcomes = goal.inequality.outcomes
-    products = ["1+AB", "1+" + ascii_uppercase[: len(outcomes)]] if 1 < len(outcomes) < 10 else []
-    highest = [] if goal.state and settings.method == "auto" else ["3"]
-    for level in [settings.level] if settings.level else dict.fromkeys(["1", *products, "2", *highest]):
-        if words := basis(outcomes, level):
-            seconds = 0.1 + (len(words) / 70) ** 4
-            yield Attempt(f"NPA level {level}", seconds, partial(_prove, goal, level, words, settings))
+    outcomes, climb = goal.inequality.outcomes, _Climb(goal, settings)
+    levels = low_levels(len(outcomes))
+    if not (goal.state and settings.is_automatic):
+        levels += high_levels(len(outcomes))
+    tried: list[list[Event]] = []
+    for level in [settings.level] if settings.level else levels:
+        if (words := basis(outcomes, level)) and words not in tried:
+            tried.append(words)
+            seconds = 0.1 + (len(words) / 70) ** 4  # of the interior-point solver, without symmetries
+            yield Attempt(f"NPA level {level}", seconds, partial(climb.prove, level, words))
 
 
 NPA = BoundingMethod(_obstacle, _attempts)

@@ -52,6 +52,12 @@ def low_levels(parties: int) -> list[str]:
     return list(dict.fromkeys(["1", *products, "2"]))
 
 
+def high_levels(parties: int) -> list[str]:
+    """Past level 2, in order. Those in between 2 and 3 are often tight already, with half as many words."""
+    between = ["2+AAB", "2+AAB+ABB"] if parties == 2 else ["2+ABC"] if parties > 2 else []
+    return [*between, "3", "4"]
+
+
 class ProjectorMoments:
     """The moment matrix as the checker sees it, where each entry is one moment or zero.
 

@@ -12,16 +12,25 @@ from math import gcd
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from ...checker.goal import Goal
-from ...checker.inequality import Event
-from ...checker.matrix import ZERO, Matrix
-from ...exact import encoding
-from ...exact.arrays import Array, from_matrix, rounded
-from ...exact.decimals import exact
-from .step import Step, checked
+from ....checker.goal import Goal
+from ....checker.inequality import Event
+from ....checker.matrix import ZERO, Matrix
+from ....exact import encoding
+from ....exact.arrays import Array, from_matrix, rounded
+from ....exact.decimals import exact
+from ..step import Step, checked
+from .levels import ProjectorMoments
 
 MOST_WORDS, MOST_EQUATIONS = 130, 700
+"""Past these, the exact linear solve takes minutes."""
 BITS = 30
+"""Of the entries that need no correction. The room in the complement is far larger than their error."""
+MOST_DENOMINATOR, MOST_MISFIT = 64, 2e-3
+"""For a guess at a rational null vector. The solver gives it only to about the root of its own accuracy."""
+LARGEST_ENTRY = 2**16
+"""Of the complement's basis, so that sums of products of two fit in 64 bits."""
+ZERO_PIVOT = 1e-9
+"""A pivot or eigenvalue under this is rounding error."""
 
 
 def _integer_complement(null_vectors: Array) -> Array | None:
@@ -31,20 +40,20 @@ def _integer_complement(null_vectors: Array) -> Array | None:
     count = null_vectors.shape[1]
     pivots = qr(null_vectors.T, pivoting=True)[2][:count]
     echelon = np.linalg.solve(null_vectors[pivots].T, null_vectors.T)
-    simple = [[Fraction(x).limit_denominator(64) for x in row] for row in echelon.tolist()]
-    if np.abs(np.array(simple, float) - echelon).max() > 2e-3:
+    simple = [[Fraction(x).limit_denominator(MOST_DENOMINATOR) for x in row] for row in echelon.tolist()]
+    if np.abs(np.array(simple, float) - echelon).max() > MOST_MISFIT:
         return None
     basis, nullity = fmpq_mat([list(map(exact, row)) for row in simple]).numer_denom()[0].nullspace()
     rows = [list(map(int, row)) for row in basis.transpose().tolist()[:nullity]]
     reduced = fmpz_mat([[x // gcd(*row) for x in row] for row in rows]).lll()
-    return np.array(reduced.tolist(), np.int64) if max(map(abs, reduced.entries())) < 2**16 else None
+    return np.array(reduced.tolist(), np.int64) if max(map(abs, reduced.entries())) < LARGEST_ENTRY else None
 
 
 def _null_vectors(matrix: Array, moments: Array) -> list[Array]:
     """Guesses at the null space: where the solver's moment matrix outweighs its Z, and at Z's widest gap."""
     values, vectors = np.linalg.eigh(matrix)
     by_moments = int((np.einsum("ik,ij,jk->k", vectors, moments, vectors) > values).sum())
-    by_gap = 1 + int(np.argmax(np.diff(np.log(np.maximum(values, 1e-9)))))
+    by_gap = 1 + int(np.argmax(np.diff(np.log(np.maximum(values, ZERO_PIVOT)))))
     return [vectors[:, :count] for count in dict.fromkeys((by_moments, by_gap)) if 0 < count < len(values)]
 
 
@@ -58,7 +67,7 @@ def _made_exact(inner: Array, basis: Array, cells: Array, wanted: Sequence[fmpq]
         left, right = (basis[:, index] for index in np.nonzero(cells == moment))
         table[moment] = ((2 - np.eye(len(basis), dtype=np.int64)) * (left @ right.T))[upper]
     _, triangle, columns = qr(table.astype(float), mode="economic", pivoting=True)
-    rank = int((np.abs(triangle.diagonal()) > 1e-9).sum())
+    rank = int((np.abs(triangle.diagonal()) > ZERO_PIVOT).sum())
     columns = columns[:rank]
     rows = qr(table[:, columns].T.astype(float), mode="economic", pivoting=True)[2][:rank]
     start = rounded(inner[upper][:, None], BITS).real
@@ -75,12 +84,11 @@ def _made_exact(inner: Array, basis: Array, cells: Array, wanted: Sequence[fmpq]
     return result
 
 
-def meeting_local_bound(
-    goal: Goal, words: Sequence[Event], numbers: dict[Event, int], cells: Array, matrix: Array, moments: Array
-) -> Step | None:
-    """`cells` numbers the moment of each pair of words. `matrix` is the solver's Z, over the largest coefficient."""
-    if len(words) > MOST_WORDS or len(numbers) > MOST_EQUATIONS:
+def meeting_local_bound(goal: Goal, words: list[Event], matrix: Array, moments: Array) -> Step | None:
+    """From the solver's Z, over the largest coefficient, and its moment matrix. Both are in words of projectors."""
+    if len(words) > MOST_WORDS or len((table := ProjectorMoments(words)).numbers) > MOST_EQUATIONS:
         return None
+    numbers, cells = table.numbers, table.cells
     inequality = goal.inequality
     scale = max(map(abs, inequality.varying_terms().values()))
     wanted = [(inequality.local_bound * (not any(key)) - inequality.terms.get(key, ZERO)) / scale for key in numbers]

@@ -14,7 +14,7 @@ from timing import CERTBELL, median_seconds, row, run, table
 
 import certbell
 from certbell.catalog import named_inequality, named_state
-from certbell.checker.goal import Goal
+from certbell.checker.goal import Goal, Projectors
 from certbell.checker.psd import is_psd
 from certbell.exact.arrays import coefficients, density
 from certbell.exact.decimals import exact
@@ -73,7 +73,13 @@ def _three_qubit_contest() -> Contest:
     rho, mermin = random_states(1, 8, seed=0)[0], named_inequality("Mermin:n=3").inequality
     attained = certbell.bound(rho, "Mermin:n=3", dims="2x2x2", side="lower").lower
     ranks = {(party, setting): (1, 1) for party in range(3) for setting in range(2)}
-    goal = Goal(mermin, load_state(rho, StateOptions(dims=(2, 2, 2))).state, fmpq(0), True, ranks)
+    goal = Goal(
+        mermin,
+        load_state(rho, StateOptions(dims=(2, 2, 2))).state,
+        fmpq(0),
+        True,
+        {at: Projectors(own) for at, own in ranks.items()},
+    )
     (attempt,) = (one for one in ladder(goal, Settings(method="product"), by_cases=True) if one.name == "full product")
     correlators = np.zeros((2, 2, 2))
     for event, coefficient in mermin.correlators.items():

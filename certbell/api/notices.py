@@ -3,20 +3,10 @@
 from flint import fmpq
 
 from ..checker.theorem import Theorem
+from ..checker.tree import RULES
 from ..exact.decimals import ceil_significant, magnitude
 from ..exact.problem import GivenFamily, GivenState
 
-EXACT_RULES = {
-    "horodecki",
-    "semianalytic",
-    "local",
-    "no-signalling",
-    "split",
-    "relabel",
-    "noisy",
-    "channel",
-    "npa-matrix",
-}
 SOLVER_PLACES = 7
 MERE_ROUNDING = fmpq(1, 10**12)
 
@@ -39,7 +29,7 @@ def shortfall_in_digits(theorem: Theorem, digits: int, witness_places: int) -> l
     if lower is not None and upper is not None:
         what, reached = "The bounds agree to", digits if lower == upper else max(0, -magnitude(upper - lower) - 1)
     elif upper is not None:
-        is_exact = upper == theorem.local_bound or set(theorem.rules_used) <= EXACT_RULES
+        is_exact = upper == theorem.local_bound or all(RULES[name].is_exact for name in theorem.rules_used)
         what, reached = "A floating-point solver found the bound, to about", digits if is_exact else SOLVER_PLACES
     else:
         what, reached = "The witness settled to about", digits if lower == theorem.local_bound else witness_places

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .locality.grounds import GROUNDS
 from .reader import Node
-from .tree import RULES, SINCE_VERSION_2
+from .tree import RULES
 
 FORMATS = ("certbell/1", "certbell/2", "certbell/3")
 LATER_CLAIMS: tuple[tuple[str, tuple[str, ...], str | None, int], ...] = (
@@ -49,7 +49,7 @@ def _rule_versions(proof: object) -> Iterator[int]:
         part = waiting.pop()
         if isinstance(part, dict):
             if part.get("rule") in RULES:
-                yield 1 + (part["rule"] in SINCE_VERSION_2)
+                yield RULES[part["rule"]].version
             waiting += part.values()
         elif isinstance(part, list) and part and isinstance(part[0], dict):
             waiting += part

@@ -1,7 +1,7 @@
 """States, expressions, splits and renamings, against direct computation on random exact data."""
 
 import random
-from itertools import product
+from itertools import permutations, product
 from math import prod
 
 import checker_reference as ref
@@ -11,7 +11,7 @@ from checker_kit import encoded, notation
 from flint import fmpq
 
 from certbell.checker import matrix
-from certbell.checker.goal import AnyDimension, Goal
+from certbell.checker.goal import AnyDimension, FixedDimensions, Goal, Profile, Projectors
 from certbell.checker.inequality import Inequality
 from certbell.checker.reader import Node
 from certbell.checker.rules.npa import moment
@@ -143,13 +143,18 @@ def test_renaming_keeps_the_value(seed):
 
     ranks = [[rng.sample(range(9), count) for count in own] for own in outcomes]
     keyed = [{(p, s): tuple(r) for p, own in enumerate(t) for s, r in enumerate(own)} for t in (ranks, renamed(ranks))]
-    assert renaming.ranks(Goal(Inequality(outcomes, terms), AnyDimension(), 0, True, keyed[0])) == keyed[1]
+    for kind in (Projectors, Profile):
+        old, new = ({at: kind(own) for at, own in table.items()} for table in keyed)
+        assert renaming.known(Goal(Inequality(outcomes, terms), AnyDimension(), 0, True, old)) == new
 
     state = State(dims, sparse=ref.entries(density))
     assert same_state(state, parties, State(new_dims, sparse=ref.entries(turned)))
     assert not same_state(state, parties, State(new_dims, sparse=ref.entries(turned.T)))
     assert not same_state(state, parties, State(dims, sparse=ref.entries(turned)))
-    assert [same_state(a, parties, b) for a, b in ((None, None), (state, None), (None, state))] == [True, False, False]
+    every, fixed = AnyDimension(), FixedDimensions(dims)
+    assert same_state(every, parties, every) and same_state(fixed, parties, FixedDimensions(new_dims))
+    assert not same_state(fixed, parties, fixed)
+    assert not any(same_state(a, range(3), b) for a, b in permutations((every, fixed, state), 2))
 
 
 def test_realignment():

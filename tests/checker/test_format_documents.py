@@ -42,7 +42,7 @@ def test_multipliers_for_the_running_example():
 def test_specification_lists_each_rule_term_and_limit():
     rows = re.findall(r"^\| \[`([a-z-]+)`\]\(#\1\) \| (.*?) \|", SPECIFICATION, re.MULTILINE)
     assert {rule: tuple(re.findall(r"`(\w+)`", keys)) for rule, keys in rows} == {
-        rule: keys for rule, (_, keys) in RULES.items()
+        name: rule.keys for name, rule in RULES.items()
     }
     assert [term for term in TERMS if f"\n| `{term}` |" not in SPECIFICATION] == []
     assert tuple(re.findall(r"^\| \[`(\w+)`\]\(#ground-\1\)", SPECIFICATION, re.MULTILINE)) == tuple(GROUNDS)

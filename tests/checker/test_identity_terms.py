@@ -13,7 +13,7 @@ from checker_kit import notation
 from flint import fmpq
 
 from certbell.checker.coordinates import Coordinates
-from certbell.checker.goal import Cut, Goal
+from certbell.checker.goal import Cut, Goal, Projectors
 from certbell.checker.inequality import Inequality
 from certbell.checker.polynomial import add_product, ceiling_on_unit_box
 from certbell.checker.reader import Node
@@ -43,7 +43,8 @@ class Point:
         self.rng = rng = random.Random(7)
         self.terms = ref.random_terms(rng, OUTCOMES)
         ranks = RANKS | ({(0, 1): (1, 1, 1)} if projective else {})
-        self.goal = Goal(Inequality(OUTCOMES, self.terms), State(DIMS, fmpq(1)), fmpq(0), projective, ranks)
+        known = {at: Projectors(own) for at, own in ranks.items()}
+        self.goal = Goal(Inequality(OUTCOMES, self.terms), State(DIMS, fmpq(1)), fmpq(0), projective, known)
         self.coordinates = Coordinates(self.goal)
         self.large = [[self._dilated(p, s, count) for s, count in enumerate(own)] for p, own in enumerate(OUTCOMES)]
         self.effects = [[[e[:d, :d] for e in m] for m in own] for d, own in zip(DIMS, self.large, strict=True)]

@@ -4,7 +4,7 @@ import pytest
 from checker_kit import ROOT
 
 from certbell.checker.theorem import check
-from certbell.checker.tree import RULES, SINCE_VERSION_2
+from certbell.checker.tree import RULES
 
 FOLDER = ROOT / "tests/fixtures/certbell-1"
 VERDICTS = {
@@ -29,4 +29,4 @@ def test_every_released_rule_has_a_fixture():
     used = {
         rule for path in FOLDER.glob("*.json") for theorem in check(path.read_bytes()) for rule in theorem.rules_used
     }
-    assert used == set(RULES) - set(SINCE_VERSION_2)
+    assert used == {name for name, rule in RULES.items() if rule.version == 1}

@@ -10,12 +10,11 @@ from checker_kit import ROOT, TWINS, twin_bytes
 
 from certbell.checker import chsh
 from certbell.checker.errors import Rejected
-from certbell.checker.goal import Goal
 from certbell.checker.reader import Node
 from certbell.checker.state import State
 from certbell.checker.theorem import check
 
-FILES = [ROOT / f"tests/corpus/twins/{name}.jsonl" for name in ("conditions", "later-rules")]
+FILES = [ROOT / f"tests/corpus/twins/{name}.jsonl" for name in ("conditions", "later-rules", "profiles")]
 LINES = [line for path in FILES for line in path.read_text().splitlines()]
 PATCHES = [twin for twin in map(json.loads, LINES) if "patch" in twin]  # past a fault of the text there is no JSON
 PATCHES += [twin for twin in TWINS if twin.get("false") and twin not in PATCHES]
@@ -29,8 +28,7 @@ def without_raising(function):
 
 
 REJECTING = {
-    function: without_raising(function)
-    for function in (Node.reject, State.require_valid, Goal.fixed_state, chsh.scale_and_shift)
+    function: without_raising(function) for function in (Node.reject, State.require_valid, chsh.scale_and_shift)
 }
 
 

@@ -2,7 +2,8 @@
 
 The channel takes s to the sum of w K s K^dagger, and the sum of w K^dagger K is the identity. So measuring E after it
 is measuring the sum of w K^dagger E K before it, which is again a POVM. Ranks and cuts do not survive this, and
-neither does being projective, except that a two-outcome POVM is a mixture of projective measurements.
+neither does being projective, except that a two-outcome POVM is a mixture of projective measurements. Any POVM is a
+mixture of extreme ones.
 
 With an isometry for K, this cuts a state down to its support. Nearby states leave the support, so the other state is
 bounded without the radius, and the margin is added once.
@@ -38,20 +39,23 @@ def bound(node: Node, goal: Goal, context: Context) -> fmpq:
     state = goal.fixed_state()
     party = node["party"].index(len(state.dims))
     dim, source_dim = state.dims[party], node["dimension"].integer(1, state.dims[party])
-    node.require(not goal.ranks, "a channel may not follow a split")
     node.require(not goal.cuts, "a channel may not follow a cut")
     binary = all(count == 2 for count in goal.inequality.outcomes[party])
     node.require(binary or not goal.projective, "projectors with more than two outcomes do not survive a channel")
     source = read_state(node["state"], (*state.dims[:party], source_dim, *state.dims[party + 1 :]))
-    total: Entries = {}
-    image: Entries = {}
+    operators, total = [], combine([])
     for item in node["operators"].some_items():
         weight, kraus = item.only("weight", "matrix")["weight"].nonnegative(), item["matrix"].matrix(source_dim, dim)
         reserve(dim * source_dim**2)
         total = combine([(ONE, total), (weight, (kraus.adjoint() @ kraus).entries())])
-        part = applied(kraus.entries(), source.entries, source_dim, dim, prod(state.dims[party + 1 :]))
+        operators.append((weight, kraus.entries()))
+    node.require(total == identity(source_dim), "the channel does not preserve the trace")
+    # A short operator in the file makes a pass over the whole state, so all the passes are measured before the first.
+    allow("terms", sum(max(len(kraus), 1) for _, kraus in operators) * len(source.entries) // (2 * source_dim))
+    image: Entries = {}
+    for weight, entries in operators:
+        part = applied(entries, source.entries, source_dim, dim, prod(state.dims[party + 1 :]))
         image = combine([(ONE, image), (weight, part)])
         allow("terms", len(image))
-    node.require(total == identity(source_dim), "the channel does not preserve the trace")
     node.require(image == state.entries, "the channel does not give the state")
     return context.bound(node["proof"], replace(goal, states=source, radius=ZERO)) + goal.margin

@@ -4,18 +4,27 @@ The variables are the entries of the observables 2E - 1, which lie in [-1, 1]. A
 m of monomials, cannot lower it. The sum has degree at most two in each setting's variables. There the projectors'
 equations E E = E and E E' = 0 express some monomials by the others, so the proof needs no multipliers for them.
 What is left is at most its constant plus the sizes of its other coefficients.
+
+A POVM with a profile is the top left corner of a projective measurement with exactly those ranks, on a space whose
+dimension is their sum: write each effect as K^dagger K with as many rows as its limit, stack the K to an isometry, and
+complete that to a unitary. The variables are then the entries of that larger measurement's observables.
+
+Over all states of given dimensions the value peaks at a ket, whose real coordinates are variables too, with squares
+that add up to 1. A local unitary keeps all ranks, so a ket of two parties may be taken in Schmidt form.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement
+from math import prod
+from typing import assert_never
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from ..goal import Context, Goal
+from ..goal import Context, Goal, Measurement, Profile, Projectors
 from ..limits import allow, reserve, spend
-from ..matrix import ONE, ZERO
+from ..matrix import ONE, ZERO, Entries, Gaussian, times
 from ..polynomial import (
     Monomial,
     Polynomial,
@@ -34,6 +43,7 @@ Packed = dict[int, fmpq]
 
 
 def packed(monomial: Monomial) -> int:
+    """Its key in a `Packed` polynomial."""
     return sum(1 << 2 * variable for variable in monomial)
 
 
@@ -70,23 +80,55 @@ def _rewritings(ranks: tuple[int, ...]) -> dict[int, Packed]:
     return {leading: {key: -x for key, x in others} for (leading, _), *others in reduced}
 
 
-def variables(goal: Goal) -> dict[tuple[int, int], range]:
+def variables(goal: Goal) -> dict[Measurement, range]:
     """The numbers of each setting's variables."""
     spans, used = {}, 0
     for party, counts in enumerate(goal.inequality.outcomes):
         for setting, count in enumerate(counts):
-            spans[party, setting] = range(used, used := used + (count - 1) * (goal.fixed_state().dims[party] ** 2 - 1))
+            size = sum(goal.known[party, setting].ranks)
+            spans[party, setting] = range(used, used := used + (count - 1) * (size * size - 1))
     return spans
 
 
-def value(goal: Goal, spans: dict[tuple[int, int], range]) -> Polynomial:
-    state, total = goal.fixed_state(), constant(ZERO)
-    reserve(4 * sum(dim * dim for dim in state.dims))
-    matrices = {at: observables(span.start, goal.ranks[at]) for at, span in spans.items()}
-    units = [[[constant(ONE) if i == j else {} for j in range(dim)] for i in range(dim)] for dim in state.dims]
+def ket_coordinates(goal: Goal) -> list[tuple[int, Gaussian]]:
+    """For each real coordinate of an unknown ket, its basis vector and its phase. A given state has none."""
+    dims = goal.dims
+    if goal.state is not None:
+        return []
+    if len(dims) == 2:
+        return [(k * dims[1] + k, (ONE, ZERO)) for k in range(min(dims))]
+    return [(k, phase) for k in range(prod(dims)) for phase in ((ONE, ZERO), (ZERO, ONE))]
+
+
+def _state_terms(goal: Goal, ket: range) -> list[tuple[Monomial, Entries]]:
+    """The density matrix, as a polynomial in the ket's variables."""
+    if goal.state is not None:
+        return [((), goal.state.entries)]
+    reserve(4 * len(ket) ** 2 * (1 + len(goal.inequality.correlators)))
+    parts = list(zip(ket, ket_coordinates(goal), strict=True))
+    return [((k, m), {(i, j): times(z, (w[0], -w[1]))}) for k, (i, z) in parts for m, (j, w) in parts]
+
+
+def _observables_on_the_state(goal: Goal, at: Measurement, first: int) -> list[PolynomialMatrix]:
+    match known := goal.known[at]:
+        case Projectors(ranks):
+            return observables(first, ranks)
+        case Profile(ranks):
+            dim = goal.dims[at[0]]
+            return [[row[:dim] for row in matrix[:dim]] for matrix in observables(first, ranks)]
+        case _:
+            assert_never(known)
+
+
+def _value(goal: Goal, spans: dict[Measurement, range], ket: range) -> Polynomial:
+    total, state_terms = constant(ZERO), _state_terms(goal, ket)
+    reserve(4 * sum(dim * dim for dim in goal.dims))
+    matrices = {at: _observables_on_the_state(goal, at, span.start) for at, span in spans.items()}
+    units = [[[constant(ONE) if i == j else {} for j in range(dim)] for i in range(dim)] for dim in goal.dims]
     for event, coefficient in goal.inequality.correlators.items():
         factors = [matrices[p, word[0][0]][word[0][1]] if word else units[p] for p, word in enumerate(event)]
-        add(total, pairing(state.entries, factors), coefficient)
+        for monomial, entries in state_terms:
+            add_product(total, {monomial: (coefficient, ZERO)}, pairing(entries, factors))
         allow("terms", len(total))
     return total
 
@@ -125,9 +167,13 @@ def _squares(blocks: Node, owners: Sequence[range]) -> dict[int, fmpz]:
     return total
 
 
-def _reduce(total: Packed, span: range, ranks: tuple[int, ...]) -> None:
+def _unit_length(count: int) -> dict[int, Packed]:
+    """The last coordinate's square is 1 less the squares of the others."""
+    return {packed((count - 1,) * 2): {0: ONE} | {packed((k, k)): -ONE for k in range(count - 1)}}
+
+
+def _reduce(total: Packed, span: range, rewritings: dict[int, Packed]) -> None:
     shift, mask = 2 * span.start, (1 << 2 * len(span)) - 1
-    rewritings = _rewritings(ranks)
     spend(len(total) * (1 + span.stop // 256) // 8)
     for key in [key for key in total if key >> shift & mask in rewritings]:
         leading, coefficient = key >> shift & mask, total.pop(key)
@@ -138,21 +184,29 @@ def _reduce(total: Packed, span: range, ranks: tuple[int, ...]) -> None:
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
-    spans, weight = variables(goal), node["weight"].rational()
+    weight, coordinates = node["weight"].rational(), len(ket_coordinates(goal))
     node["weight"].require(weight > 0, "must be positive")
-    node.require(all(at in goal.ranks for at in spans), "the ranks of some measurement are not fixed")
+    node.require(
+        len(goal.known) == sum(map(len, goal.inequality.outcomes)), "the ranks of some measurement are not fixed"
+    )
+    spans = variables(goal)
     for at, span in spans.items():
-        table = (len(span) * sum(goal.ranks[at]) * len(goal.ranks[at])) ** 2 // 4  # equations * monomials
+        ranks = goal.known[at].ranks
+        table = (len(span) * sum(ranks) * len(ranks)) ** 2 // 4  # equations * monomials
         allow("terms", table)
         spend(table // 8)
     owners = [span for span in spans.values() for _ in span]
+    ket = range(len(owners), len(owners) + coordinates)
+    owners += [ket] * len(ket)
     squares = _squares(node["blocks"], owners)
     # Divided by the weight, so that the many numbers from the squares stay as they are.
     total: Packed = defaultdict(fmpq, squares)  # type: ignore[arg-type]
-    polynomial = value(goal, spans)
+    polynomial = _value(goal, spans, ket)
     reserve(len(polynomial) * (1 + len(owners) // 64))
     for monomial, (real, _imag) in polynomial.items():
         total[packed(monomial)] += real / weight
     for at, span in spans.items():
-        _reduce(total, span, goal.ranks[at])
+        _reduce(total, span, _rewritings(goal.known[at].ranks))
+    if ket:
+        _reduce(total, ket, _unit_length(len(ket)))
     return weight * (total.pop(0, ZERO) + sum(map(abs, total.values()), ZERO)) + goal.margin

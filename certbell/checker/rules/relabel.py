@@ -1,16 +1,17 @@
 """`relabel`: renaming parties, settings and outcomes changes no value, and a constant shifts all of them alike.
 
-So if the renaming turns this case into a finished one (the same state, radius and ranks, and the
-same expression but for its constant) then that case's bound holds here, shifted by the difference.
+So if the renaming turns this case into a finished one (the same in all respects but for the
+expression's constant) then that case's bound holds here, shifted by the difference.
 Without a map nothing is renamed: the case simply recurs.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import assert_never
 
 from flint import fmpq
 
-from ..goal import Context, Goal, Measurement
+from ..goal import AnyDimension, Context, FixedDimensions, Goal, GoalStates, Known, Measurement
 from ..inequality import Event, Inequality, Outcomes
 from ..matrix import partial_trace
 from ..reader import Node, quoted
@@ -26,6 +27,7 @@ class Renaming:
     outcomes: Sequence[Sequence[Sequence[int]]]
 
     def inequality(self, old: Inequality) -> Inequality:
+        """The same expression under the new names."""
         order = _inverse(self.parties)
         counts = tuple(tuple(old.outcomes[p][s] for s in _inverse(self.settings[p])) for p in order)
 
@@ -34,10 +36,13 @@ class Renaming:
 
         return Inequality.of(counts, ((event(words), coefficient) for words, coefficient in old.terms.items()))
 
-    def ranks(self, goal: Goal) -> dict[Measurement, tuple[int, ...]]:
+    def known(self, goal: Goal) -> dict[Measurement, Known]:
+        """What is known of the goal's settings, under the new names."""
         return {
-            (self.parties[p], self.settings[p][s]): tuple(ranks[o] for o in _inverse(self.outcomes[p][s]))
-            for (p, s), ranks in goal.ranks.items()
+            (self.parties[p], self.settings[p][s]): replace(
+                known, ranks=tuple(known.ranks[o] for o in _inverse(self.outcomes[p][s]))
+            )
+            for (p, s), known in goal.known.items()
         }
 
 
@@ -45,15 +50,23 @@ def _inverse(permutation: Sequence[int]) -> list[int]:
     return sorted(range(len(permutation)), key=permutation.__getitem__)
 
 
-def same_state(state: State | None, parties: Sequence[int], other: State | None) -> bool:
+def same_state(state: GoalStates, parties: Sequence[int], other: GoalStates) -> bool:
     """Whether `state`, with each party p moved to parties[p], is `other`."""
-    if state is None or other is None:
-        return state is other
     order = _inverse(parties)
-    if order == sorted(order):
-        return state is other or state.equals(other)
-    dims = tuple(state.dims[party] for party in order)
-    return dims == other.dims and partial_trace(state.entries, state.dims, order) == other.entries
+    match state:
+        case AnyDimension():
+            return state == other
+        case FixedDimensions(dims):
+            return FixedDimensions(tuple(dims[party] for party in order)) == other
+        case State(dims):
+            if not isinstance(other, State):
+                return False
+            if order == sorted(order):
+                return state is other or state.equals(other)
+            has_its_dims = other.dims == tuple(dims[party] for party in order)
+            return has_its_dims and partial_trace(state.entries, dims, order) == other.entries
+        case _:
+            assert_never(state)
 
 
 def _read_renaming(node: Node, outcomes: Outcomes) -> Renaming:
@@ -73,17 +86,21 @@ def bound(node: Node, goal: Goal, context: Context) -> fmpq:
     name = node["case"].text()
     node["case"].require(name in context.finished, f"no case named {quoted(name)} is finished at this point")
     earlier, earlier_bound = context.finished[name]
-    inequality, ranks = goal.inequality, goal.ranks
+    inequality, known = goal.inequality, goal.known
     parties: Sequence[int] = range(len(inequality.outcomes))
     if written := node.get("map"):
         renaming = _read_renaming(written, inequality.outcomes)
-        inequality, ranks, parties = renaming.inequality(inequality), renaming.ranks(goal), renaming.parties
+        inequality, known, parties = renaming.inequality(inequality), renaming.known(goal), renaming.parties
     node.require(not earlier.cuts, "the earlier case was proved under a cut")
-    node.require(earlier.radius == goal.radius, "the earlier case has another radius")
     node.require(earlier.inequality.outcomes == inequality.outcomes, "the earlier case has other settings or outcomes")
-    node.require(earlier.ranks == ranks, "the earlier case has other ranks")
+    node.require(earlier.known == known, "the earlier case has other ranks")
     node.require(
         earlier.inequality.varying_terms() == inequality.varying_terms(), "the earlier case has another expression"
     )
-    node.require(same_state(goal.state, parties, earlier.state), "the earlier case has another state")
+    node.require(same_state(goal.states, parties, earlier.states), "the earlier case has another state")
+    # Those four are settled. Whatever else a goal holds must be equal as it stands.
+    rest = replace(goal, cuts=earlier.cuts, inequality=earlier.inequality, known=earlier.known, states=earlier.states)
+    for name in (field.name for field in fields(Goal)):
+        mine, theirs = getattr(rest, name), getattr(earlier, name)
+        node.require(mine is theirs or mine == theirs, f"the earlier case has another {name}")
     return earlier_bound + inequality.constant - earlier.inequality.constant

@@ -9,34 +9,52 @@ from math import comb
 
 from flint import fmpq
 
-from ..goal import Context, Goal
+from ..goal import Context, Goal, Known, Measurement, Projectors
 from ..inequality import Inequality
 from ..reader import Node
 from ..words import Word
 
 
-def bound(node: Node, goal: Goal, context: Context) -> fmpq:
-    outcomes = goal.inequality.outcomes
-    party = node["party"].index(len(outcomes))
-    setting = node["setting"].index(len(outcomes[party]))
-    node.require(goal.is_projective(party, setting), "a POVM with more than two outcomes has no ranks to split on")
-    node.require((party, setting) not in goal.ranks, "the ranks of this measurement are fixed already")
+def read_setting(node: Node, goal: Goal) -> Measurement:
+    """The setting that a step splits. Cuts name effects by their numbers, which a split can change."""
+    party = node["party"].index(len(goal.inequality.outcomes))
+    setting = node["setting"].index(len(goal.inequality.outcomes[party]))
+    node.require((party, setting) not in goal.known, "the ranks of this measurement are fixed already")
     node.require(not goal.cuts, "a split may not follow a cut")
-    dim, count = goal.fixed_state().dims[party], outcomes[party][setting]
+    return party, setting
+
+
+def read_cases(node: Node, dim: int, outcomes: int) -> dict[tuple[int, ...], Node]:
+    """Each case, by its ranks."""
     cases: dict[tuple[int, ...], Node] = {}
     for case in node["cases"].items():
-        ranks = tuple(item.integer(0, dim) for item in case.only("ranks", "proof")["ranks"].items(count))
-        case.require(sum(ranks) == dim, "the ranks do not add up to the dimension")
+        ranks = tuple(item.integer(0, dim) for item in case.only("ranks", "proof")["ranks"].items(outcomes))
         case.require(ranks not in cases, "a rank case is listed twice")
-        cases[ranks] = case["proof"]
+        cases[ranks] = case
+    return cases
+
+
+def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    party, setting = read_setting(node, goal)
+    node.require(goal.is_projective(party, setting), "a POVM with more than two outcomes has no ranks to split on")
+    dim, count = goal.dims[party], goal.inequality.outcomes[party][setting]
+    cases = read_cases(node, dim, count)
+    for ranks, case in cases.items():
+        case.require(sum(ranks) == dim, "the ranks do not add up to the dimension")
     node.require(len(cases) == comb(dim + count - 1, count - 1), "a rank case is missing")
-    return max(context.bound(proof, with_ranks(goal, party, setting, ranks)) for ranks, proof in cases.items())
+    return max(context.bound(case["proof"], with_ranks(goal, party, setting, ranks)) for ranks, case in cases.items())
 
 
 def with_ranks(goal: Goal, party: int, setting: int, ranks: tuple[int, ...]) -> Goal:
-    alive = [outcome for outcome, rank in enumerate(ranks) if rank]
-    if len(alive) == len(ranks):
-        return replace(goal, ranks={**goal.ranks, (party, setting): ranks})
+    """The case in which this setting has projectors of these ranks."""
+    return with_known(goal, party, setting, Projectors(ranks))
+
+
+def with_known(goal: Goal, party: int, setting: int, new: Known) -> Goal:
+    """The case in which this is known of the setting, without the outcomes that never occur."""
+    alive = [outcome for outcome, rank in enumerate(new.ranks) if rank]
+    if len(alive) == len(new.ranks):
+        return replace(goal, known={**goal.known, (party, setting): new})
     removed = len(alive) == 1
 
     def moved(other: int) -> int:
@@ -47,7 +65,7 @@ def with_ranks(goal: Goal, party: int, setting: int, ranks: tuple[int, ...]) -> 
     for other, count in enumerate(counts):
         if other != setting:
             renamed |= {((other, outcome),): ((moved(other), outcome),) for outcome in range(count)}
-    renamed |= {((setting, old),): () if removed else ((setting, new),) for new, old in enumerate(alive)}
+    renamed |= {((setting, old),): () if removed else ((setting, place),) for place, old in enumerate(alive)}
     counts[setting : setting + 1] = [] if removed else [len(alive)]
     outcomes = tuple(tuple(counts) if p == party else same for p, same in enumerate(goal.inequality.outcomes))
     terms = (
@@ -55,7 +73,7 @@ def with_ranks(goal: Goal, party: int, setting: int, ranks: tuple[int, ...]) -> 
         for event, coefficient in goal.inequality.terms.items()
         if event[party] in renamed
     )
-    known = {(p, moved(s) if p == party else s): fixed for (p, s), fixed in goal.ranks.items()}
+    known = {(p, moved(s) if p == party else s): fixed for (p, s), fixed in goal.known.items()}
     if not removed:
-        known[party, setting] = tuple(rank for rank in ranks if rank)
-    return replace(goal, inequality=Inequality.of(outcomes, terms), ranks=known)
+        known[party, setting] = replace(new, ranks=tuple(filter(None, new.ranks)))
+    return replace(goal, inequality=Inequality.of(outcomes, terms), known=known)

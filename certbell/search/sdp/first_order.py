@@ -65,6 +65,8 @@ class FirstOrderSolver:
         self._most_iterations = min(MOST_ITERATIONS, ceil(seconds / each))
         self._rounding_seconds = ROUNDING_ITERATIONS * each - GRACE_SECONDS
         self.bound, self._dual = np.inf, self.splitting.dual
+        self.is_cut_short = False
+        """Whether the time limit ended a run."""
 
     def _record(self) -> None:
         if (bound := self.splitting.bound()) < self.bound:
@@ -77,6 +79,7 @@ class FirstOrderSolver:
             raise OutOfTime
         while splitting.iterations < self._most_iterations:
             if self._settings.seconds_left <= max(self._rounding_seconds, 0):
+                self.is_cut_short = True
                 break
             if splitting.is_under(target - self._scale * max(FIRST_ROOM * ROOM_DECAY**splitting.iterations, LAST_ROOM)):
                 break

@@ -7,31 +7,37 @@ from itertools import combinations, pairwise
 
 from flint import fmpq
 
-from ...checker.goal import Goal, Measurement
+from ...checker.goal import Goal, Known, Measurement, Profile, Projectors
 from ...checker.matrix import ZERO
 from ...checker.rules.relabel import Renaming
-from ...checker.rules.split import with_ranks
+from ...checker.rules.split import with_known
 from ...exact.encoding import Json
 from ...exact.relabelling import Pattern
 from ..settings import Settings
 from .methods import no_signalling
+from .profiles import Cover
 from .step import Step, better
 
-MOST_CASES, MOST_LINEAR_BOUNDS = 20_000, 2_000
+MOST_CASES = 20_000
+"""Listing so many takes most of a minute, and the certificate names each."""
+MOST_LINEAR_BOUNDS = 2_000
+"""Kept at one time, so that a long scan does not grow in memory."""
 _linear_bounds: dict[Hashable, tuple[Step, bool]] = {}
 """By expression. They do not depend on the state, so the trees of a threshold or a scan share them."""
 
 
 class TooManyCases(Exception):
-    pass
+    """The tree would have more than MOST_CASES."""
 
 
 @dataclass(eq=False)
 class Case:
+    """A node of the tree: a goal in which the ranks of some settings are known."""
+
     goal: Goal
     step: Step
     """The best proof without a further split."""
-    root_ranks: dict[Measurement, tuple[int, ...]]
+    path: dict[Measurement, Known]
     """One way to reach it, in the settings of the whole problem."""
     split: Measurement | None = None
     children: list["Child"] = field(default_factory=list)
@@ -40,10 +46,12 @@ class Case:
     name: str | None = None
 
     def improve(self, step: Step | None) -> None:
+        """Keep this proof if it is better."""
         self.step = better(self.step, step) or self.step
 
     @property
     def shift(self) -> fmpq:
+        """What to add to its own bound, for the worst of its recurrences."""
         return self.offset or ZERO
 
     @property
@@ -54,6 +62,8 @@ class Case:
 
 @dataclass(frozen=True)
 class Child:
+    """A case as its parent reaches it. One that `recurs` is proved elsewhere, up to a renaming and a constant."""
+
     ranks: tuple[int, ...]
     case: Case
     recurs: bool = False
@@ -73,10 +83,16 @@ def _expression(goal: Goal) -> Hashable:
 
 
 class CaseTree:
-    """Splits every projective measurement, except where no-signalling already gives the local bound."""
+    """Splits one setting after another, except where no-signalling already gives the local bound.
 
-    def __init__(self, goal: Goal, party_orders: Sequence[Sequence[int]], settings: Settings) -> None:
-        self._orders, self._settings, self._count = party_orders, settings, 0
+    A projective setting is split by its ranks, and any other by the profiles of `cover`, or without one not at all.
+    `party_orders` are the permutations of the parties that keep the state.
+    """
+
+    def __init__(
+        self, goal: Goal, party_orders: Sequence[Sequence[int]], settings: Settings, cover: Cover | None = None
+    ) -> None:
+        self._orders, self._settings, self._cover, self._count = party_orders, settings, cover, 0
         self._exact: dict[Hashable, tuple[Case, Renaming | None, fmpq]] = {}
         self._similar: dict[Hashable, list[tuple[Case, Pattern]]] = defaultdict(list)
         self._finished: list[Case] = []
@@ -102,38 +118,44 @@ class CaseTree:
             _linear_bounds[key] = known
         return Step(known[0].bound + constant, known[0].proof), known[1]
 
-    def _grow(
-        self, goal: Goal, expression: Hashable, names: list[list[int]], root_ranks: dict[Measurement, tuple[int, ...]]
-    ) -> Case:
+    def _grow(self, goal: Goal, expression: Hashable, names: list[list[int]], path: dict[Measurement, Known]) -> Case:
         """`names` gives each remaining setting's number in the whole problem."""
         step, is_tight = self._no_signalling(goal, expression)
-        case = Case(goal, step, root_ranks)
+        case = Case(goal, step, path)
         measurements = [(party, setting) for party, own in enumerate(names) for setting in range(len(own))]
-        unsplit = [pair for pair in measurements if pair not in goal.ranks and goal.is_projective(*pair)]
+        unsplit = [at for at in measurements if at not in goal.known and (self._cover or goal.is_projective(*at))]
         if unsplit and not is_tight:
             party, setting = case.split = unsplit[0]
-            dim, name = goal.fixed_state().dims[party], names[party][setting]
-            for ranks in _compositions(dim, goal.inequality.outcomes[party][setting]):
-                left = [[k for k in own if (p, k) != (party, name) or dim not in ranks] for p, own in enumerate(names)]
-                narrowed = with_ranks(goal, party, setting, ranks)
-                case.children.append(self._child(narrowed, ranks, left, {**root_ranks, (party, name): ranks}))
+            name = names[party][setting]
+            for known in self._cases_of(goal, party, setting):
+                is_constant = sum(map(bool, known.ranks)) == 1
+                left = [[k for k in own if (p, k) != (party, name) or not is_constant] for p, own in enumerate(names)]
+                narrowed = with_known(goal, party, setting, known)
+                case.children.append(self._child(narrowed, known.ranks, left, {**path, (party, name): known}))
         self._finished.append(case)
         return case
 
+    def _cases_of(self, goal: Goal, party: int, setting: int) -> Iterator[Known]:
+        dim, count = goal.dims[party], goal.inequality.outcomes[party][setting]
+        if self._cover and not goal.is_projective(party, setting):
+            return map(Profile, self._cover(dim, count))
+        return map(Projectors, _compositions(dim, count))
+
     def _child(
-        self, goal: Goal, ranks: tuple[int, ...], names: list[list[int]], root_ranks: dict[Measurement, tuple[int, ...]]
+        self, goal: Goal, ranks: tuple[int, ...], names: list[list[int]], path: dict[Measurement, Known]
     ) -> Child:
         self._count += 1
         self._settings.checkpoint(f"listing rank cases: {self._count}" if self._count % 200 == 0 else None)
         if self._count > MOST_CASES:
             raise TooManyCases
-        key, constant = (_expression(goal), frozenset(goal.ranks.items())), goal.inequality.constant
+        key, constant = (_expression(goal), frozenset(goal.known.items())), goal.inequality.constant
         if key not in self._exact:
-            pattern = Pattern(goal.inequality, goal.ranks)
+            labels = {at: [(type(own).__name__, rank) for rank in own.ranks] for at, own in goal.known.items()}
+            pattern = Pattern(goal.inequality, labels)
             similar = self._similar[pattern.signature()]
             match = self._match(goal, pattern, similar)
             if match is None:
-                case = self._grow(goal, key[0], names, root_ranks)
+                case = self._grow(goal, key[0], names, path)
                 similar.append((case, pattern))
                 self._exact[key] = case, None, -constant
                 return Child(ranks, case)
@@ -157,6 +179,7 @@ class CaseTree:
 
     @property
     def bound(self) -> fmpq:
+        """Of the whole tree."""
         return max(leaf.bound for leaf in self.leaves)
 
     def step(self, prefix: str) -> Step:
@@ -176,6 +199,7 @@ class CaseTree:
             if case.split is None:
                 return {**name, **case.step.proof}
             cases = [{"ranks": list(child.ranks), "proof": child_proof(child)} for child in case.children]
-            return {**name, "rule": "split", "party": case.split[0], "setting": case.split[1], "cases": cases}
+            rule = "split" if case.goal.is_projective(*case.split) else "profiles"
+            return {**name, "rule": rule, "party": case.split[0], "setting": case.split[1], "cases": cases}
 
         return Step(self.bound, proof(self.root))

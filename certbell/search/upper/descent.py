@@ -11,11 +11,12 @@ from flint import fmpq
 from ...checker.errors import Rejected
 from ...checker.goal import Goal, Measurement
 from ...checker.matrix import ONE, ZERO
+from ...checker.state import State
 from ...exact import encoding
 from ...exact.problem import GivenFamily
 from ...exact.relabelling import party_symmetries
-from ..settings import Settings
-from . import method_table, remote, support
+from ..settings import OutOfTime, Settings
+from . import method_table, profiles, remote, support
 from .attempt import Aim, Attempt
 from .cases import Case, CaseTree, TooManyCases
 from .methods import no_signalling
@@ -23,15 +24,23 @@ from .step import Step, better, checked
 
 INSTANT = 0.05
 """Attempts on the whole problem that should take no more seconds than this come before anything else."""
-SECONDS_TO_LIST_A_CASE = 2e-5
-"""Of all the choices of ranks, most of which are never listed."""
+SECONDS_FOR_LOW_LEVELS = 5.0
+"""Over all states, the high NPA levels wait until the see-saw has done its best."""
+SECONDS_TO_LIST_A_CASE, MOST_CHOICES_COUNTED = 2e-5, 10**6
+"""For each of all the choices of ranks. Most are never listed, and past so many the tree gives up in any case."""
+MOST_CHOICES_OF_PROFILES = 5000
+"""With more, POVMs are left whole: one program for them all then costs far less than one for each case."""
 MERE_ROUNDING = fmpq(1, 10**9)
+"""Cutting a state down to its support costs the radius. One this small came from rounding the input."""
+NEARLY_TIGHT, SECONDS_WHEN_NEARLY_TIGHT = fmpq(1, 10**4), 2.0
+"""Once the cases of fixed dimensions come so near a target, long programs for all dimensions seldom do better."""
 
 
 class UpperSearch:
-    """Call `whole`, `cheap` and `dear` in turn, for as long as the bound lies above the target.
+    """Call `try_without_cases`, `try_each_case_once` and `try_stronger_relaxations` in turn, until it `meets` a target.
 
-    Attempts on the whole problem and rounds of attempts on the rank cases take turns, the cheaper first.
+    Attempts on the whole problem and rounds of attempts on the rank cases take turns, the cheaper first. Each case has
+    a ladder of relaxations, by rising cost, and in a round it climbs one rung.
     """
 
     def __init__(self, goal: Goal, settings: Settings, name: str = "", at_threshold: bool = False) -> None:
@@ -54,32 +63,41 @@ class UpperSearch:
 
     @property
     def is_reduced(self) -> bool:
+        """Whether the cases are those of the state cut down to its support."""
         return self._reduction is not None
 
     def meets(self, target: fmpq) -> bool:
+        """Whether the best proof so far gives this bound, or a lower one."""
         if self._whole and self._whole.bound <= target:
             return True
         return bool(self._tree) and not self.open_cases(target) and self.step().bound <= target
 
     def step(self) -> Step:
+        """The best proof so far."""
         self._whole = self._whole or no_signalling.prove(self.goal, self.settings.seconds_left)
         by_cases = self._lifted(self._tree.step(self._name)) if self._tree else None
         return better(self._whole, by_cases) or self._whole
 
     def open_cases(self, target: fmpq) -> list[Case]:
+        """Those whose bound is above the target, the worst first."""
         return self._tree.above(self._inside(target)) if self._tree else []
 
     def open_ranks(self, target: fmpq) -> list[dict[Measurement, tuple[int, ...]]]:
-        """Of each open case, in the whole problem. What lies outside a state's support goes to the last outcome."""
-        dims = self.goal.fixed_state().dims if self._tree else ()
-        return [
-            {at: (*ranks[:-1], dims[at[0]] - sum(ranks[:-1])) for at, ranks in case.root_ranks.items()}
-            for case in self.open_cases(target)
-        ]
+        """The projectors' ranks in each open case, in the settings of the whole problem.
+
+        A profile counts only if it is a constant. What lies outside a state's support goes to the last outcome.
+        """
+        found = []
+        for case in self.open_cases(target):
+            exact = {at: own.ranks for at, own in case.path.items() if sum(own.ranks) == case.goal.dims[at[0]]}
+            found.append({at: (*own[:-1], self.goal.dims[at[0]] - sum(own[:-1])) for at, own in exact.items()})
+        return list(filter(None, found))
 
     def try_without_cases(self, target: fmpq, seconds: float = INSTANT, wants_best: bool = False) -> None:
-        """Attempts that treat all ranks at once. Where there are no cases to turn to, it makes them all."""
-        if self.goal.state is None or (self.settings.method != "auto" and not self._has_cases):
+        """Attempts that treat all ranks at once, and should take no longer than this unless there are no cases."""
+        if self.goal.state is None and not self._has_cases:
+            seconds, wants_best = max(seconds, SECONDS_FOR_LOW_LEVELS), True
+        elif not self.settings.is_automatic and not self._has_cases:
             seconds, wants_best = inf, True
         while self._waiting and self._waiting[0].seconds <= seconds and not self.meets(target):
             if self._waiting[0].seconds > INSTANT:
@@ -92,23 +110,58 @@ class UpperSearch:
 
     def _split(self, target: fmpq) -> None:
         goal = self.goal
-        if goal.state is None or self._tree:
+        if self._tree:
             return
-        if self.settings.method in ("auto", "product") and goal.radius < MERE_ROUNDING:
+        if method_table.cuts_to_support(self.settings) and goal.radius < MERE_ROUNDING:
             self._reduction = support.reduction(goal)
             goal = self._reduction.goal if self._reduction else goal
         if not method_table.applicable(goal, self.settings, by_cases=True):
             return
-        pairs = zip(goal.fixed_state().dims, goal.inequality.outcomes, strict=True)
+        pairs = zip(goal.dims, goal.inequality.outcomes, strict=True)
         choices = prod(comb(dim + count - 1, dim) for dim, counts in pairs for count in counts)
-        self.try_without_cases(target, min(choices, 10**6) * SECONDS_TO_LIST_A_CASE)
-        try:
-            if not self.meets(target):
-                self._tree = CaseTree(goal, party_symmetries([goal.fixed_state()]), self.settings)
-        except TooManyCases:
-            pass
+        self.try_without_cases(target, min(choices, MOST_CHOICES_COUNTED) * SECONDS_TO_LIST_A_CASE)
+        if self.meets(target):
+            return
+        # White noise has the symmetries of all states of its dimensions together.
+        orders = party_symmetries([goal.state or State(goal.dims, noise=ONE)])
+        for cover in self._covers(goal):
+            try:
+                self._tree = CaseTree(goal, orders, self.settings, cover)
+            except TooManyCases:
+                continue
+            if cover is profiles.tightest:
+                self._queue_gram_without_constants(goal)
+            return
+
+    def _covers(self, goal: Goal) -> list[profiles.Cover | None]:
+        """The ways to split the POVMs, the most telling first. None leaves them whole."""
+        if not profiles.unsplit_povms(goal):
+            return [None]
+        covers: list[profiles.Cover] = [profiles.tightest] * method_table.needs_tight_profiles(goal, self.settings)
+        covers += [profiles.without_constants] * bool(goal.state)
+        few = [cover for cover in covers if profiles.choices(goal, cover) <= MOST_CHOICES_OF_PROFILES]
+        return [*few, None] if goal.state else [*few]
+
+    def _queue_gram_without_constants(self, goal: Goal) -> None:
+        """Beyond qubits, `gram` needs only one case where `product` needs many, so it has a small tree of its own."""
+        if not (
+            self.settings.is_automatic and goal.state and any(goal.dims[p] > 2 for p, _ in profiles.unsplit_povms(goal))
+        ):
+            return
+        settings = replace(self.settings, method="gram")
+        if not (ladder := method_table.ladder(goal, settings, by_cases=True)):
+            return
+
+        def run(aim: Aim) -> Step:
+            search = UpperSearch(goal, settings, f"{self._name}g")
+            search.try_each_case_once(self._inside(aim.target))
+            return self._lifted(search.step())
+
+        self._waiting.append(Attempt("gram products without the constants", ladder[0].seconds, run))
+        self._waiting.sort(key=lambda attempt: attempt.seconds)
 
     def ladder(self, case: Case) -> list[Attempt]:
+        """All the attempts on this case, the cheapest first."""
         if case not in self._ladders:
             ladder, self.tried[case] = method_table.ladder(case.goal, self.settings, by_cases=True), []
             self._ladders[case] = [attempt for attempt in ladder if attempt.reach or not self._at_threshold]
@@ -157,14 +210,24 @@ class UpperSearch:
                 if not settle_for_less:
                     break
                 aim = replace(aim, target=stuck.bound + self.is_reduced * self.goal.margin)
-        self.try_without_cases(target, inf, wants_best=settle_for_less or not self._tree)
+        near = target + NEARLY_TIGHT * max(map(abs, self.goal.inequality.varying_terms().values()), default=ONE)
+        is_done = skips_costliest and self.goal.state is None and self._tree and self.meets(near)
+        seconds = SECONDS_WHEN_NEARLY_TIGHT if is_done else inf
+        self.try_without_cases(target, seconds, wants_best=settle_for_less or not self._tree)
+
+    @staticmethod
+    def _keep(case: Case, step: Step | None, target: fmpq) -> None:
+        """A step that missed for want of time must not pass for the best that its method can do."""
+        case.improve(step)
+        if step and step.is_cut_short and step.bound > target:
+            raise OutOfTime
 
     def _polish(self, case: Case, aim: Aim) -> None:
         """Rough attempts stop once they know that they will miss. The strongest now finds its best bound."""
         rough = [attempt for attempt, has_answered in self.tried[case] if has_answered and attempt.can_be_rough]
         if rough:
-            self.settings.checkpoint(f"{rough[-1].name}: the case that holds out, at {float(case.bound):.6g}")
-            case.improve(rough[-1].run(replace(aim, skips_costliest=self.settings.method == "auto")))
+            self.settings.checkpoint(f"{rough[-1].name}: the hardest case, at {float(case.bound):.6g}")
+            self._keep(case, rough[-1].run(replace(aim, skips_costliest=self.settings.is_automatic)), aim.target)
 
     def through_family(self, family: GivenFamily, p: fmpq, target: fmpq) -> None:
         """A member of a family with a local start is a mixture of that start and any later member."""
@@ -183,13 +246,13 @@ class UpperSearch:
             parts.append({"weight": str(weight), "state": encoding.state(state), "proof": search.step().proof})
         return checked({"rule": "convex", "parts": parts}, self.goal)
 
-    def _note(self, case: Case, attempt: Attempt, step: Step | None) -> None:
+    def _note(self, case: Case, attempt: Attempt, step: Step | None, aim: Aim) -> None:
         self.tried[case].append((attempt, step is not None))
-        case.improve(step)
+        self._keep(case, step, aim.target - case.shift)
 
     def _climb(self, case: Case, attempt: Attempt, aim: Aim, to_go: int) -> None:
         self.settings.checkpoint(f"{attempt.name}: {to_go} cases to go, this one at {float(case.bound):.6g}")
-        self._note(case, attempt, attempt.run(replace(aim, target=aim.target - case.shift)))
+        self._note(case, attempt, attempt.run(replace(aim, target=aim.target - case.shift)), aim)
 
     def _climb_all(self, cases: list[Case], aim: Aim) -> None:
         work, quickest = [(case, attempt) for case in cases if (attempt := self._next(case))], inf
@@ -215,7 +278,7 @@ class UpperSearch:
         for index, answer in settings.workers.map(remote.run, tasks, settings.deadline + remote.GRACE_SECONDS):
             case, attempt = work[index]
             try:
-                self._note(case, attempt, remote.accepted(answer, case.goal))
+                self._note(case, attempt, remote.accepted(answer, case.goal), aim)
                 unanswered.remove(index)
             except Rejected:
                 settings.workers.report_redo(answer)

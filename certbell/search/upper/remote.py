@@ -1,14 +1,14 @@
-"""Climbing one case in another process. Only plain data travels, and the checker reads what comes back."""
+"""One attempt on one case, in another process. Only plain data travels, and the checker reads what comes back."""
 
 import json
 import time
-
-from flint import fmpq
+from dataclasses import fields
 
 from ...checker import limits
 from ...checker.errors import Rejected
 from ...checker.goal import Goal
 from ...checker.reader import parse
+from ...checker.state import State
 from ...checker.tree import Tree
 from ...exact.between_processes import pack_inequality, pack_state, unpack_inequality, unpack_state
 from ...exact.encoding import Json
@@ -25,28 +25,30 @@ LIMITS_OF_A_PART = {"digits": 1_000, "nesting": 160}
 
 
 def task(goal: Goal, attempt: str, aim: Aim, settings: Settings) -> Json:
+    """What `run` needs. Every field of the goal travels, and all but the expression and the state as they are."""
+    packed = {field.name: getattr(goal, field.name) for field in fields(Goal)}
+    packed["inequality"] = pack_inequality(goal.inequality)
+    if isinstance(goal.states, State):
+        packed["states"] = pack_state(goal.states)
     return {
-        "inequality": pack_inequality(goal.inequality),
-        "state": pack_state(goal.fixed_state()),
-        "radius": str(goal.radius),
-        "projective": goal.projective,
-        "ranks": list(goal.ranks.items()),
+        "goal": packed,
         "attempt": attempt,
-        "target": str(aim.target),
-        "skips_costliest": aim.skips_costliest,
+        "aim": aim,
         "settings": {name: getattr(settings, name) for name in ("method", "level", "solver", "seed", "digits")},
         "seconds": settings.seconds_left,  # not a time of day, on which machines disagree
     }
 
 
 def run(job: Json) -> bytes:
-    inequality, state = unpack_inequality(job["inequality"]), unpack_state(job["state"])
-    goal = Goal(inequality, state, fmpq(job["radius"]), job["projective"], dict(job["ranks"]))
+    """In the worker: the proof as JSON, or NO_PROOF."""
+    packed = job["goal"]
+    states = unpack_state(packed["states"]) if isinstance(packed["states"], dict) else packed["states"]
+    goal = Goal(**packed | {"inequality": unpack_inequality(packed["inequality"]), "states": states})
     settings = Settings(**job["settings"], deadline=time.monotonic() + job["seconds"])
     attempt = next(one for one in ladder(goal, settings, by_cases=True) if one.name == job["attempt"])
     try:
         settings.checkpoint()
-        step = attempt.run(Aim(fmpq(job["target"]), skips_costliest=job["skips_costliest"]))
+        step = attempt.run(job["aim"])
     except OutOfTime:
         step = None
     return json.dumps(step.proof, separators=(",", ":")).encode() if step else NO_PROOF

@@ -13,8 +13,12 @@ from ...exact.encoding import Json
 
 @dataclass(frozen=True)
 class Step:
+    """`proof` is a tree of the certificate's rules."""
+
     bound: fmpq
     proof: Json
+    is_cut_short: bool = False
+    """Whether the time limit kept it from being better."""
 
 
 def checked(proof: Json, goal: Goal) -> Step | None:
@@ -26,6 +30,7 @@ def checked(proof: Json, goal: Goal) -> Step | None:
 
 
 def better(first: Step | None, second: Step | None) -> Step | None:
+    """The one with the lower bound, or the first if they are equal."""
     if first is None or second is None:
         return first or second
     return second if second.bound < first.bound else first

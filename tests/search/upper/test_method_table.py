@@ -6,9 +6,11 @@ from search_kit import noisy, random_state, words_in
 
 import certbell
 from certbell.cli.main import main
+from certbell.search.sdp.first_order import FirstOrderSolver
 from certbell.search.settings import OutOfTime
 from certbell.search.upper import descent
 from certbell.search.upper.method_table import METHODS
+from certbell.search.upper.methods import product
 from certbell.search.upper.moments import interior_point
 
 
@@ -56,19 +58,31 @@ def test_a_state_near_white_noise_needs_no_cases(no_time_for_cases, state, inequ
 
 def test_the_advice_names_the_case_and_by_how_much():
     (notice,) = certbell.prove("collins-gisin:p=0.837", "I3322", method="fixed-trace").notices
-    assert notice.startswith("The case with the ranks A1 1+1, A2 1+1, A3 1+1, B1 1+1, B2 1+1, B3 1+1 held out")
-    assert "above the local bound, after lagrange" in notice
+    assert notice.startswith("No violation was found, but the best upper bound is still")
+    assert "the ranks A1 1+1, A2 1+1, A3 1+1, B1 1+1, B2 1+1, B3 1+1." in notice.detail
+    assert notice.detail.endswith("tried on it: lagrange.")
     assert 'method="auto"' in notice
 
 
 def test_the_advice_names_no_method_that_cannot_apply():
     (notice,) = certbell.prove("ghz:n=3,visibility=0.5", "Mermin:n=3").notices
-    assert "more time will not help" in notice
+    assert "within a solver's error" in notice and "time" not in notice
     assert "gram" not in notice and "radius" not in notice
 
 
 def test_povms_with_more_outcomes_are_advised_projectors(monkeypatch):
     monkeypatch.setattr(interior_point, "MOST_ROWS", 0)  # the Gram products would take a minute to fail
+    monkeypatch.setattr(product, "MOST_ROWS", 100)
     (notice,) = certbell.prove("isotropic:d=3,p=0.69", "CGLMP:d=3", method="npa", level=1).notices
-    assert "a higher `level`" in notice
+    assert "a higher `level`" in notice and "projective" not in notice
     assert "projective=True" in certbell.prove("werner:d=2,p=0.7", "I2233").notices[0]
+
+
+def test_a_solver_that_the_time_limit_stopped_is_not_taken_to_have_done_its_best(monkeypatch):
+    def stopped(self, *_):
+        self.is_cut_short, self.bound = True, self.splitting.bound()
+
+    monkeypatch.setattr(FirstOrderSolver, "run", stopped)
+    result = certbell.prove("ghz:n=3,visibility=0.49", "Mermin:n=3", time_limit=1000)
+    assert result.verdict == "undecided"
+    assert "A longer `time_limit`, or none, may decide it" in result.notices[-1]

@@ -21,7 +21,7 @@ from ...sdp.forms import ONE as UNIT
 from ...sdp.forms import Forms, stacked
 from ...sdp.programs import Solution
 from ...settings import OutOfTime, Settings
-from ..attempt import NEEDS_A_STATE, Aim, Attempt, BoundingMethod, all_projective, all_ranks_fixed, needs_projectors
+from ..attempt import NEEDS_A_STATE, Aim, Attempt, BoundingMethod, all_projective, all_ranks_known, needs_projectors
 from ..moments import square_cones
 from ..moments.case_model import CasePolynomials
 from ..moments.relaxation import MOST_BITS, Relaxation, Terms
@@ -167,7 +167,7 @@ def _obstacle(goal: Goal, _: Settings) -> str | None:
 
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
-    if all_ranks_fixed(goal):
+    if all_ranks_known(goal):
         yield Attempt("branching", 10, partial(_prove, goal, settings))
 
 

@@ -127,7 +127,7 @@ def _semianalytic_obstacle(goal: Goal, _: Settings) -> str | None:
 
 def _semianalytic_attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     """It can take a second, but only at dimensions where all else takes far longer."""
-    if settings.method != "auto" or goal.fixed_state().dims != (2, 2):
+    if not settings.is_automatic or goal.fixed_state().dims != (2, 2):
         yield Attempt("semianalytic", 0.02, lambda _: _semianalytic(goal, settings))
 
 

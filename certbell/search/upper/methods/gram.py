@@ -12,6 +12,7 @@ from ..moments import gram_cones, local_cones, square_cones
 from ..moments.case_model import CasePolynomials, coordinate_count, too_many_coordinates
 from ..moments.interior_point import has_room, sdp_attempt
 from ..moments.relaxation import Terms
+from ..moments.trace_cuts import with_trace_cuts
 
 
 def _obstacle(goal: Goal, _: Settings) -> str | None:
@@ -27,7 +28,7 @@ def _terms(words: Sequence[Sequence[Word]] | None, model: CasePolynomials) -> Te
     cones += local_cones.ppt_cones(model)
     if words or not is_bloch_problem(model.goal):
         cones += local_cones.extension_cones(model)
-    return Terms(cones, lowest.constraints)
+    return with_trace_cuts(model, Terms(cones, lowest.constraints))
 
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
@@ -36,7 +37,7 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
         return
     seconds = 0.1 * (size / 4) ** 4.5
     yield sdp_attempt("gram products of effects", seconds, goal, partial(_terms, None), settings)
-    if settings.method == "auto" and is_bloch_problem(goal):
+    if settings.is_automatic and is_bloch_problem(goal):
         return
     levels = {"gram products": [gram_cones.words_up_to(counts, int(settings.level or 1)) for counts in outcomes]}
     if not settings.level:

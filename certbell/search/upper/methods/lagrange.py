@@ -156,13 +156,13 @@ def _attempt(goal: Goal, settings: Settings) -> Attempt:
 
 def _without_traces(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     """This bound ignores the state in practice, and `npa` gives a better one."""
-    if settings.method != "auto":
+    if not settings.is_automatic:
         yield _attempt(goal, settings)
 
 
 def _with_traces(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     """Beyond two qubits, the first rung of `product` gives the same bound sooner."""
-    if settings.method != "auto" or settings.solver or is_bloch_problem(goal):
+    if not settings.is_automatic or settings.solver or is_bloch_problem(goal):
         yield _attempt(goal, settings)
 
 

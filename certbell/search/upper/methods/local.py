@@ -1,4 +1,10 @@
-"""Looks for a local model of the whole state: a mixture of products, PPT, enough noise, or an extension."""
+"""Looks for a local model of the whole state: a mixture of products, PPT, enough noise, or extendible parts.
+
+A state that extends to one copy of a party for each of its settings violates nothing in that scenario (Terhal, Doherty
+and Schwab, Phys. Rev. Lett. 90, 157903, 2003). One SDP finds the best mixture of such a state for each party:
+
+    maximise t  subject to  rho = marginal(X_A) + marginal(X_B) + t * 1,  X_A and X_B PSD
+"""
 
 from collections.abc import Iterator
 from math import prod
@@ -7,7 +13,7 @@ import numpy as np
 from flint import fmpq
 
 from ....checker.goal import Goal
-from ....checker.matrix import ONE, Entries, combine, digits, identity, kronecker, partial_trace
+from ....checker.matrix import ONE, Entries, digits
 from ....checker.state import State
 from ....exact import encoding
 from ....exact.arrays import density, rounded
@@ -20,6 +26,10 @@ from ...settings import Settings
 from ..attempt import NEEDS_A_STATE, Attempt, BoundingMethod, is_bloch_problem
 from ..moments.local_cones import extendible_parties, extension_shape, hermitian_unknown, lifted, ppt_is_local
 from ..step import Step, checked
+
+NOISE_FOR_ROUNDING = 1 / 256
+"""The share of the spare white noise t that rounding the extensions may use up. The rest can bear a radius."""
+MOST_BITS = 50
 
 
 def _step(model: encoding.Json, goal: Goal) -> Step | None:
@@ -47,6 +57,7 @@ def _products(state: State) -> list[list[Entries]] | None:
 
 
 def by_inspection(goal: Goal) -> Step | None:
+    """A proof that needs no solver: the state is stored as a sum of products, or it is PPT where that is enough."""
     state = goal.fixed_state()
     if not has_few_entries(state):
         return None
@@ -55,44 +66,27 @@ def by_inspection(goal: Goal) -> Step | None:
     return _step({"kind": "ppt"}, goal) if ppt_is_local(goal) else None
 
 
-def _with_exact_marginal(operator: Entries, goal: Goal, party: int) -> Entries:
-    """Add an operator all of whose two-party marginals are what the average marginal lacks."""
-    state, shape = goal.fixed_state(), extension_shape(goal, party)
-    copies, n = len(shape) - 1, len(shape)
-    wanted = partial_trace(state.entries, state.dims, [1 - party, party])
-    averaged = [(fmpq(-1, copies), partial_trace(operator, shape, [0, copy])) for copy in range(1, n)]
-    lack, rest, every = combine([(ONE, wanted), *averaged]), prod(shape[2:]), prod(shape[1:])
-    padded, own = kronecker(lack, identity(rest), rest), partial_trace(lack, shape[:2], [0])
-    parts = [(ONE, operator), (fmpq(1 - copies, every), kronecker(own, identity(every), every))]
-    for copy in range(1, n):
-        order = list(range(n))
-        order[1], order[copy] = copy, 1
-        parts.append((fmpq(1, rest), partial_trace(padded, shape, order)))
-    return combine(parts)
-
-
-def _extension(goal: Goal, party: int, settings: Settings) -> Step | None:
-    """Minimise tr(W state) over W whose lift is PSD with trace 1. The dual is an extension less t times 1."""
+def _by_extensions(goal: Goal, parties: list[int], settings: Settings) -> Step | None:
+    """Posed as the dual: minimise tr(W state) over W of trace 1 whose lift to each party's copies is PSD."""
     state = goal.fixed_state()
     unknown = hermitian_unknown(state.size)
-    matrix = lifted(unknown, goal, party)
+    matrices = [lifted(unknown, goal, party) for party in parties]
     program = Program(
-        unknown.traced_with(density(state)), matrix.traced_with(np.eye(matrix.size)), stacked([]), [matrix]
+        unknown.traced_with(density(state)), unknown.traced_with(np.eye(state.size)), stacked([]), matrices
     )
-    reduction = ReducedProgram(program)
-    solution = solve(reduction.program, len(reduction.codes), settings)
-    if solution is None or solution.multipliers[0] <= 0:
+    reduced = ReducedProgram(program)
+    solution = solve(reduced.program, len(reduced.codes), settings)
+    if solution is None or (spare := solution.multipliers[0]) <= 0:
         return None
-    lowest = solution.multipliers[0]
-    operator = assembled(reduction.duals(solution)[0], matrix.size) + lowest * np.eye(matrix.size)
-    bits = min(50, int(np.log2(64 * matrix.size / lowest)))
-    exact = _with_exact_marginal(rounded(operator, bits).entries(), goal, party)
-    copies = len(extension_shape(goal, party)) - 1
-    return _step({"kind": "extension", "party": party, "copies": copies, "operator": encoding.sparse(exact)}, goal)
-
-
-def _by_extension(goal: Goal, settings: Settings) -> Step | None:
-    return next(filter(None, (_extension(goal, party, settings) for party in extendible_parties(goal))), None)
+    models = []
+    for party, matrix, dual in zip(parties, matrices, reduced.duals(solution), strict=True):
+        # A little of the noise goes into each extension, which keeps it PSD when it is rounded.
+        lift = NOISE_FOR_ROUNDING * spare * state.size / matrix.size
+        bits = min(MOST_BITS, int(np.log2(4 * matrix.size / lift)))
+        operator = rounded(assembled(dual, matrix.size) + lift * np.eye(matrix.size), bits).entries()
+        copies = len(extension_shape(goal, party)) - 1
+        models.append({"kind": "extension", "party": party, "copies": copies, "operator": encoding.sparse(operator)})
+    return checked({"rule": "local-mixture", "models": models}, goal)
 
 
 def _by_noise(goal: Goal) -> Step | None:
@@ -105,12 +99,10 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     yield Attempt("products and PPT", 0.003, lambda _: by_inspection(goal))
     if has_few_entries(goal.fixed_state()):
         yield Attempt("near white noise", 0.004, lambda _: _by_noise(goal))
-    # An extension carries no radius, and for two qubits the rank cases are quicker.
-    if (parties := extendible_parties(goal)) and (
-        settings.method != "auto" or not (goal.radius or is_bloch_problem(goal))
-    ):
-        seconds = 0.3 + sum((prod(extension_shape(goal, party)) / 60) ** 3 for party in parties)
-        yield Attempt("extension", seconds, lambda _: _by_extension(goal, settings))
+    # For two qubits and projectors the rank cases are quicker.
+    if (parties := extendible_parties(goal)) and not (settings.is_automatic and is_bloch_problem(goal)):
+        seconds = 0.1 + sum((prod(extension_shape(goal, party)) / 60) ** 3 for party in parties)
+        yield Attempt("extendible parts", seconds, lambda _: _by_extensions(goal, parties, settings))
 
 
 LOCAL = BoundingMethod(lambda goal, _: None if goal.state else NEEDS_A_STATE, _attempts)

@@ -1,68 +1,105 @@
-"""The product relaxation: which rows to try, when to stop the solver, and how its dual becomes a proof."""
+"""The product relaxation of a case whose ranks are all known: which rows to try, and how its dual becomes a proof.
 
-from collections.abc import Iterator
+    maximise <C, X>  subject to  X PSD,  X in the affine span of the tensor products of the parties' moment matrices
+
+`tensor/` builds the span and C, and `sdp/first_order.py` solves it. It has up to three sizes: two groups of parties,
+the full product, and the full product with one party's rows of degree two.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from math import ceil, log2
 
-import numpy as np
 from flint import fmpq
 
-from ....checker.goal import Goal
+from ....checker.goal import AnyDimension, Goal, Known, Measurement, Profile, Projectors
 from ....checker.state import State
-from ....exact.arrays import Array, density, packed_triangle
+from ....exact.arrays import density, packed_triangle
 from ....exact.decimals import exact
-from ...sdp.splitting import Splitting
-from ...settings import OutOfTime, Settings
-from ..attempt import (
-    FULL_REACH,
-    NEEDS_A_STATE,
-    Aim,
-    Attempt,
-    BoundingMethod,
-    all_projective,
-    all_ranks_fixed,
-    is_bloch_problem,
-    needs_projectors,
-)
+from ....messages import Option
+from ...sdp.first_order import ACCURACY, FirstOrderSolver, integer_factors, iteration_seconds
+from ...settings import Settings
+from .. import profiles
+from ..attempt import FULL_REACH, NEEDS_DIMENSIONS, Aim, Attempt, BoundingMethod, all_ranks_known, is_bloch_problem
 from ..moments.case_model import too_many_coordinates
 from ..step import Step, better, checked
 from ..tensor.space import MomentSpace, Shape
 
-MOST_ROWS, MOST_ENTRIES, MOST_MOMENTS = 3000, 1_300_000, 4 * 10**6
-"""The entries are those inside the sign blocks. The solver holds about 40 numbers for each."""
+MOST_ROWS, MOST_MOMENTS = 3000, 4 * 10**6
+"""Before a given state's symmetries are known. Past these, even a state with many would not fit."""
+MOST_ENTRIES = 1_300_000
+"""Inside the blocks. The solver holds about 40 numbers for each."""
 MOST_RICHER_ROWS = 130
-MOST_ITERATIONS, MOST_SECONDS, BRIEF_SECONDS, STRETCH = 6000, 40.0, 10.0, 5
-"""For one case, by the estimate of `_seconds`, so that the result does not depend on the machine."""
-ROUNDING_ITERATIONS = 12
-"""Rounding and checking take as long as this many, and may run half a second past a time limit."""
-FIRST_ROOM, ROOM_DECAY, LAST_ROOM = 0.04, 0.7, 1.5e-7
-"""Early iterations soon win more room under the target, and that saves digits in the file."""
-ACCURACY = 2e-8
-"""Like the room, relative to the largest coefficient."""
-ROUNDING_LOSS = 0.22
-"""About what rounding adds to the bound, as a share of unit * rows * the sum of the factor's column lengths."""
+"""Of the richer party, whose equations are found by one dense SVD."""
+MOST_POVM_OUTCOMES, MOST_POVM_DIMENSION = 8, 6
+"""Past either, the profiles are too many to list, and far too large."""
+MOST_SECONDS, SECONDS_FOR_A_CLOSER_VALUE = 40.0, 10.0
+"""For one case, by the solver's own estimate, so that the result does not depend on the machine."""
+MORE_ENTRIES, MORE_SECONDS = 3, 5
+"""Factors for a method that was asked for by name, and for a case that no other method could close."""
+USUAL_ITERATIONS = {"two groups": 20, "full product": 60, "richer party": 120}
+"""To a verdict. They only put the attempts in order."""
+MOST_BLOCKS_EXPECTED = 6.0
+"""Of equal size, from the zeros of a given state."""
+REACH_ACCURACIES = (1e-3, 1e-5, *[ACCURACY] * 6)
+"""For the steps of Newton's method along a family. The first ones are far from the end, and may be rough."""
+
+
+def _whole(goal: Goal) -> Shape:
+    return Shape((tuple(party for party, counts in enumerate(goal.inequality.outcomes) if counts),))
+
+
+def _expected_blocks(goal: Goal) -> float:
+    """A state with many zeros tends to have sign symmetries. An unknown ket has them all."""
+    if (state := goal.state) is None:
+        dims = goal.dims
+        return 2.0 ** (max(dims) if len(dims) == 2 else 1 + sum(dims) - len(dims))
+    filled = sum(bool(x) for (i, j), pair in state.entries.items() if i <= j for x in pair)
+    return min(MOST_BLOCKS_EXPECTED, state.size**2 / filled)
+
+
+def _fits(goal: Goal, shape: Shape) -> bool:
+    rows = shape.rows(goal) / (1 if goal.state else _expected_blocks(goal) / MORE_ENTRIES)
+    return rows <= MOST_ROWS and shape.moments(goal) <= MOST_MOMENTS
+
+
+def _largest_case_fits(goal: Goal) -> bool:
+    known: dict[Measurement, Known] = {}
+    for party, (dim, counts) in enumerate(zip(goal.dims, goal.inequality.outcomes, strict=True)):
+        for setting, count in enumerate(counts):
+            if (party, setting) in goal.known:
+                known[party, setting] = goal.known[party, setting]
+            elif goal.is_projective(party, setting):
+                used = min(count, dim)
+                known[party, setting] = Projectors((dim + 1 - used, *[1] * (used - 1)))
+            elif count > MOST_POVM_OUTCOMES or dim > MOST_POVM_DIMENSION:
+                return False
+            else:
+                largest = max(profiles.tightest(dim, count), key=sum)
+                known[party, setting] = Profile(tuple(rank for rank in largest if rank))
+    return _fits(replace(goal, known=known), _whole(goal))
 
 
 def _obstacle(goal: Goal, _: Settings) -> str | None:
-    if goal.state is None:
-        return NEEDS_A_STATE
-    return too_many_coordinates(goal) if all_projective(goal) else needs_projectors()
-
-
-def _seconds(rows: float) -> float:
-    """Of one iteration on a block."""
-    return 5e-5 + (rows / 3200) ** 2 + (rows / 2600) ** 3
+    if isinstance(goal.states, AnyDimension):
+        return NEEDS_DIMENSIONS
+    if obstacle := too_many_coordinates(goal):
+        return obstacle
+    if goal.state is None and not _largest_case_fits(goal):
+        return "would need too large a program for all states of these dimensions; try npa"
+    if profiles.unsplit_povms(goal) and not _largest_case_fits(goal):
+        return f"would need too large a program for POVMs here; try gram, or {Option('projective', True)}"
+    return None
 
 
 def _shapes(goal: Goal, settings: Settings) -> Iterator[tuple[str, Shape]]:
-    parties = tuple(party for party, counts in enumerate(goal.inequality.outcomes) if counts)
-    whole = Shape((parties,))
+    whole = _whole(goal)
+    (parties,) = whole.groups
     groups = (group for count in range(1, len(parties)) for group in combinations(parties, count))
     cuts = (Shape((group, tuple(party for party in parties if party not in group))) for group in groups)
     # For two qubits, `fixed-trace` gives the same bound sooner.
-    if len(parties) > 1 and not (settings.method == "auto" and is_bloch_problem(goal)):
+    if len(parties) > 1 and goal.state and not (settings.is_automatic and is_bloch_problem(goal)):
         yield "two groups", min(cuts, key=lambda shape: shape.rows(goal))
     yield "full product", whole
     richer = [replace(whole, richer=party) for party in parties if len(goal.inequality.outcomes[party]) > 1]
@@ -71,111 +108,74 @@ def _shapes(goal: Goal, settings: Settings) -> Iterator[tuple[str, Shape]]:
 
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
-    state = goal.fixed_state()
-    if not all_ranks_fixed(goal) or not goal.inequality.varying_terms():
+    if not all_ranks_known(goal) or not goal.inequality.varying_terms():
         return
-    # A state with many zeros tends to have sign symmetries, which cut the matrix into blocks.
-    blocks = min(6.0, state.size**2 / sum(bool(x) for (i, j), pair in state.entries.items() if i <= j for x in pair))
-    for rung, (name, shape) in enumerate(_shapes(goal, settings)):
-        if (rows := shape.rows(goal)) <= MOST_ROWS and shape.moments(goal) <= MOST_MOMENTS:
-            seconds = (20 if len(shape.groups) > 1 else 60 * rung or 60) * blocks * _seconds(rows / blocks)
+    blocks = _expected_blocks(goal)
+    for name, shape in _shapes(goal, settings):
+        if _fits(goal, shape):
+            seconds = USUAL_ITERATIONS[name] * blocks * iteration_seconds(shape.rows(goal) / blocks)
             run, reach = partial(_prove, goal, shape, settings), partial(_reach, goal, shape, settings)
             yield Attempt(name, seconds, run, reach, can_be_rough=True)
 
 
-class _Descent:
-    """Runs the solver, and keeps the best dual that it has seen. Values leave out the space's constant."""
-
-    def __init__(self, goal: Goal, space: MomentSpace, settings: Settings, skips_costliest: bool = False) -> None:
-        self.solver, self._settings = Splitting(space, space.objectives[0]), settings
-        self.unit = float(max(map(abs, goal.inequality.varying_terms().values())))
-        each = sum(map(_seconds, space.layout.sizes))
-        allowed = (BRIEF_SECONDS if skips_costliest else MOST_SECONDS) * (1 if settings.method == "auto" else STRETCH)
-        self._most, self._rounding_seconds = (
-            min(MOST_ITERATIONS, ceil(allowed / each)),
-            ROUNDING_ITERATIONS * each - 0.5,
-        )
-        self.bound, self.dual = np.inf, self.solver.dual
-
-    def _record(self) -> None:
-        if (bound := self.solver.bound()) < self.bound:
-            self.bound, self.dual = bound, self.solver.dual
-
-    def _has_converged(self, accuracy: float) -> bool:
-        return self.solver.exceeds(self.bound - accuracy * self.unit)
-
-    def toward(self, target: float, wants_best: bool, accuracy: float = ACCURACY) -> None:
-        solver, self.bound = self.solver, np.inf
-        if self._settings.seconds_left < self._rounding_seconds:
-            raise OutOfTime
-        while solver.iterations < self._most and self._settings.seconds_left > max(self._rounding_seconds, 0):
-            if solver.is_under(target - self.unit * max(FIRST_ROOM * ROOM_DECAY**solver.iterations, LAST_ROOM)):
-                break
-            if not wants_best and solver.exceeds(target):
-                break
-            if solver.iterations % 8 == 7:
-                self._record()
-                if self._has_converged(accuracy):
-                    break
-            solver.advance()
-        self._record()
+def _may_be_large(goal: Goal, settings: Settings) -> bool:
+    return settings.allows_large_programs or goal.state is None or bool(profiles.profiles_of(goal))
 
 
-def _rounded(goal: Goal, space: MomentSpace, slack: Array, allowance: float, most: fmpq) -> Step | None:
-    """In as few digits as keep the loss from rounding within the allowance, and so the bound at `most`."""
-    try:
-        factors = [(names, np.linalg.cholesky(form).T) for names, form in space.in_checker_coordinates(slack)]
-    except np.linalg.LinAlgError:
-        return None
-    loss = ROUNDING_LOSS * sum(len(factor) * float(np.linalg.norm(factor, axis=0).sum()) for _, factor in factors)
-    finest, best = max(float(np.abs(factor).max()) for _, factor in factors) / 2**52, None
-    for share in (1, 1 / 4, 1 / 100):
-        unit = max(allowance * share / loss, finest)
-        # Three significant bits, so that the weight is a short fraction.
-        unit = ceil(unit * (scale := 2.0 ** (2 - int(log2(unit) // 1)))) / scale
-        blocks = [{"monomials": names, "factor": packed_triangle(np.rint(factor / unit))} for names, factor in factors]
-        step = checked({"rule": "product", "weight": str(exact(unit) ** 2), "blocks": blocks}, goal)
-        if (best := better(best, step)) is None or best.bound <= most:
-            break
-    return best
+def _space(goal: Goal, shape: Shape, states: Sequence[State | None], settings: Settings) -> MomentSpace | None:
+    most_entries = MOST_ENTRIES * (MORE_ENTRIES if _may_be_large(goal, settings) else 1)
+    return MomentSpace.within(most_entries, goal, shape, [density(state) if state else None for state in states])
 
 
-def _space(goal: Goal, shape: Shape, states: list[State], settings: Settings) -> MomentSpace | None:
-    most_entries = MOST_ENTRIES * (1 if settings.method == "auto" else 3)
-    return MomentSpace.within(most_entries, goal, shape, [density(state) for state in states])
+def _scale(goal: Goal) -> float:
+    return float(max(map(abs, goal.inequality.varying_terms().values())))
+
+
+def _solver(goal: Goal, space: MomentSpace, settings: Settings, skips_costliest: bool = False) -> FirstOrderSolver:
+    if skips_costliest:
+        seconds = SECONDS_FOR_A_CLOSER_VALUE * (MORE_SECONDS if settings.allows_large_programs else 1)
+    else:
+        seconds = MOST_SECONDS * (MORE_SECONDS if _may_be_large(goal, settings) else 1)
+    return FirstOrderSolver(space, space.objectives[0], _scale(goal), seconds, settings)
 
 
 def _prove(goal: Goal, shape: Shape, settings: Settings, aim: Aim) -> Step | None:
-    if (space := _space(goal, shape, [goal.fixed_state()], settings)) is None:
+    if (space := _space(goal, shape, [goal.state], settings)) is None:
         return None
-    descent, offset = _Descent(goal, space, settings, aim.skips_costliest), space.constants[0] + float(goal.margin)
-    target = float(aim.target) - offset
-    descent.toward(target, aim.wants_best)
-    if (room := target - descent.bound) < ACCURACY * descent.unit / 100:
-        room = ACCURACY * descent.unit if aim.wants_best else max(-room / 100, ACCURACY * descent.unit)
-    slack = descent.solver.slack(descent.bound + room / 20, descent.dual)
-    most = aim.target if target - descent.bound == room else exact(descent.bound + 2 * room + offset)
-    # With so little room, the aim is probably a close bound.
-    return _rounded(goal, space, slack, room * (0.9 if room > 10 * LAST_ROOM * descent.unit else 0.1), most)
+    solver, offset = _solver(goal, space, settings, aim.skips_costliest), space.constants[0] + float(goal.margin)
+    solver.run(float(aim.target) - offset, aim.wants_best)
+    slack = solver.slack(float(aim.target) - offset, aim.wants_best)
+    is_cut_short = solver.is_cut_short
+    del solver  # its history is most of the memory, and the checker needs as much again
+    good_enough = aim.target if slack.good_enough is None else exact(slack.good_enough + offset)
+    monomials, forms = zip(*space.in_checker_coordinates(slack.matrix), strict=True)
+    best = None
+    for unit, factors in integer_factors(forms, slack.allowance):
+        pairs = zip(monomials, factors, strict=True)
+        blocks = [{"monomials": names, "factor": packed_triangle(factor)} for names, factor in pairs]
+        best = better(best, checked({"rule": "product", "weight": str(unit**2), "blocks": blocks}, goal))
+        if best is None or best.bound <= good_enough:
+            break
+    return best and replace(best, is_cut_short=is_cut_short)
 
 
 def _reach(goal: Goal, shape: Shape, settings: Settings, target: fmpq, near: State) -> float | None:
     """Newton's method from the far side: the optimum is convex along the way, and each primal gives a tangent."""
     if (space := _space(goal, shape, [goal.fixed_state(), near], settings)) is None:
         return None
-    descent, share = _Descent(goal, space, settings), FULL_REACH
+    solver, share, scale = _solver(goal, space, settings), FULL_REACH, _scale(goal)
     (far, start), (far_room, start_room) = space.objectives, (float(target - goal.margin) - c for c in space.constants)
-    for accuracy in (1e-3, 1e-5, *[ACCURACY] * 6):
+    for accuracy in REACH_ACCURACIES:
         settings.checkpoint()
         room = start_room + share * (far_room - start_room)
-        descent.solver.restart(start + share * (far - start))
-        descent.toward(room - (share < FULL_REACH) * descent.unit, wants_best=True, accuracy=accuracy)
-        slope, excess = float((far - start) @ descent.solver.primal) - (far_room - start_room), descent.bound - room
+        solver.splitting.restart(start + share * (far - start))
+        solver.run(room - (share < FULL_REACH) * scale, wants_best=True, accuracy=accuracy)
+        slope, excess = float((far - start) @ solver.splitting.primal) - (far_room - start_room), solver.bound - room
         if excess < 0 and share == FULL_REACH:
             return share
         if slope <= 0 or (share := min(share - excess / slope, FULL_REACH)) < 0:
             return None
-        if accuracy == ACCURACY and abs(excess) < 100 * ACCURACY * descent.unit:
+        if accuracy == ACCURACY and abs(excess) < 100 * ACCURACY * scale:
             break
     return share
 

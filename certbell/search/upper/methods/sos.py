@@ -27,7 +27,7 @@ def _with_effects(model: CasePolynomials) -> Terms:
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     """The method `product` solves the default order far sooner, so `auto` comes here only to add more terms."""
-    is_named, degree = settings.method != "auto", int(settings.level or square_cones.PRODUCT)
+    is_named, degree = not settings.is_automatic, int(settings.level or square_cones.PRODUCT)
     if (is_named or is_bloch_problem(goal)) and has_room(goal, square_cones.basis_size(goal, degree), settings):
         terms = partial(square_cones.terms, degree=degree) if is_named else _with_effects
         name = "squares and effects" if not is_named else "squares" if degree else "full product"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache, reduce
+from math import prod
 
 import numpy as np
 from flint import fmpq
@@ -19,14 +20,14 @@ MOST_COORDINATES = 420
 
 
 def coordinate_count(goal: Goal) -> int:
-    pairs = zip(goal.fixed_state().dims, goal.inequality.outcomes, strict=True)
+    pairs = zip(goal.dims, goal.inequality.outcomes, strict=True)
     return sum(dim**2 * (sum(counts) - len(counts)) for dim, counts in pairs)
 
 
 def too_many_coordinates(goal: Goal) -> str | None:
     if (count := coordinate_count(goal)) > MOST_COORDINATES:
         return f"would need {count} coordinates here, and handles {MOST_COORDINATES}"
-    size = goal.fixed_state().size
+    size = prod(goal.dims)
     return f"handles states of dimension up to {MOST_COORDINATES}" if size > MOST_COORDINATES else None
 
 

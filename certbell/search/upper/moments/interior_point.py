@@ -19,7 +19,7 @@ STRETCH = 3
 
 
 def _stretch(settings: Settings) -> int:
-    return 1 if settings.method == "auto" else STRETCH
+    return 1 if settings.is_automatic else STRETCH
 
 
 def has_room(goal: Goal, rows: int, settings: Settings) -> bool:
@@ -38,7 +38,7 @@ def sdp_attempt(
 
     def relaxation(model: CasePolynomials, question: Question, skips_costliest: bool) -> Relaxation | None:
         built = Relaxation(model, terms(model), question)
-        if settings.method == "auto" or (skips_costliest and is_extra):
+        if settings.is_automatic or (skips_costliest and is_extra):
             fits = built.variables <= MOST_VARIABLES and built.work <= (BRIEF_WORK if skips_costliest else MOST_WORK)
         else:
             fits = built.variables <= MOST_VARIABLES * STRETCH

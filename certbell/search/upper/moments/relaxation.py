@@ -41,6 +41,8 @@ class Terms:
     """Projectors, each with the codes of the monomials that multiply its defect."""
     cut_products: Sequence[tuple[int, ...]] = ()
     cut_forms: Forms = field(default_factory=lambda: stacked([]))
+    under_cuts: Callable[[Json], Json] = lambda proof: proof
+    """Puts the identity inside the steps that bring its cuts into force."""
 
 
 def _independent_rows(forms: Forms) -> Forms:
@@ -109,7 +111,7 @@ class Relaxation:
         pairs = zip(self.terms.cut_products, weights, strict=False)
         if products := [{"cuts": list(cuts), "weight": str(weight)} for cuts, weight in pairs if weight > 0]:
             written.append({"kind": "cut-products", "products": products})
-        return {"rule": "identity", "terms": written}
+        return self.terms.under_cuts({"rule": "identity", "terms": written})
 
     def step(self, solution: Solution, target: fmpq) -> Step | None:
         room = float(target) - self.bound(solution)

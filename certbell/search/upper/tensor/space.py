@@ -1,52 +1,71 @@
-"""The moment matrices of one rank case, cut into blocks by the sign symmetries of its value."""
+"""The moment matrices of one rank case, cut into blocks by the sign symmetries of its value.
+
+Party p has a column m_p of monomials in its coordinates, and an unknown ket has the column c of its own. For actual
+measurements X = m m^T, with m = m_1 x m_2 x ... x c, and the Bell value is <C, X>. The space is the affine span of all
+such X. Changing the signs of some coordinates may keep both the equations and the value. Averaging over those changes
+makes X block diagonal, at no loss.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import accumulate
 from math import inf, prod
+from operator import xor
 
 import numpy as np
 
 from ....checker.goal import Goal
-from ....checker.rules.product import packed
+from ....checker.rules.product import ket_coordinates, packed
 from ....exact.arrays import Array, coefficients
 from ...sdp.splitting import BlockLayout
-from .party import NEGLIGIBLE, Party, Ranks, party, row_count
+from .party import NEGLIGIBLE, Party, Ranks, ket, party, row_classes, row_count
 
 
 @dataclass(frozen=True)
 class Shape:
-    """The rows are the products within each group of parties. A `richer` party multiplies two of its settings."""
+    """The rows are the products within each group of parties. A `richer` party multiplies two of its settings.
+
+    An unknown ket needs all parties in one group.
+    """
 
     groups: tuple[tuple[int, ...], ...]
     richer: int | None = None
 
     def _parties(self, goal: Goal) -> list[tuple[int, tuple[Ranks, ...], int]]:
-        pairs = enumerate(zip(goal.fixed_state().dims, goal.inequality.outcomes, strict=True))
+        pairs = enumerate(zip(goal.dims, goal.inequality.outcomes, strict=True))
         return [
-            (d, tuple(goal.ranks[p, s] for s in range(len(counts))), 1 + (p == self.richer)) for p, (d, counts) in pairs
+            (d, tuple(goal.known[p, s].ranks for s in range(len(counts))), 1 + (p == self.richer))
+            for p, (d, counts) in pairs
         ]
 
     def parties(self, goal: Goal) -> list[Party]:
+        """Each party's rows and equations."""
         return [party(*own) for own in self._parties(goal)]
 
     def most_party_rows(self, goal: Goal) -> int:
-        return max(row_count(*own) for own in self._parties(goal))
+        """Of any one party."""
+        return max(row_count(ranks, degree) for _, ranks, degree in self._parties(goal))
+
+    def _classes(self, goal: Goal) -> list[list[int]]:
+        return [row_classes(*own) for own in self._parties(goal)]
 
     def moments(self, goal: Goal) -> int:
         """At most this many, in the largest group."""
-        counts = [row_count(*own) for own in self._parties(goal)]
-        return max(prod(counts[p] * (counts[p] + 1) // 2 for p in group) for group in self.groups)
+        counts = [sum(size * (size + 1) // 2 for size in own) for own in self._classes(goal)]
+        kets = len(ket(len(ket_coordinates(goal))).roots)
+        return kets * max(prod(counts[p] for p in group) for group in self.groups)
 
     def rows(self, goal: Goal) -> int:
-        counts = [row_count(*own) for own in self._parties(goal)]
-        return 1 + sum(prod(counts[p] for p in group) - 1 for group in self.groups)
+        """Of the largest block, before the symmetries of the state cut it further."""
+        counts = [own[0] for own in self._classes(goal)]
+        kets = len(ket_coordinates(goal)) or 1
+        return kets * (1 + sum(prod(counts[p] for p in group) - 1 for group in self.groups))
 
 
 def bell_tensor(goal: Goal, parties: Sequence[Party], rho: Array) -> Array:
-    """The value is this tensor, contracted with each party's (1, u)."""
-    dims, n = goal.fixed_state().dims, len(parties)
+    """The value is this tensor, contracted with each party's (1, u). `rho` is any D x D matrix."""
+    dims, n = goal.dims, len(parties)
     table = rho.reshape(dims * 2).transpose([axis for p in range(n) for axis in (n + p, p)]).reshape(1, -1)
     weights = coefficients(goal.inequality)
     # The first axis of `terms` runs over the Collins-Gisin indices of the parties still to come.
@@ -59,7 +78,17 @@ def bell_tensor(goal: Goal, parties: Sequence[Party], rho: Array) -> Array:
     return terms.real.reshape([own.effects.shape[1] for own in parties])
 
 
-def _classes(ties: Iterable[int], keys: Iterable[int]) -> list[int]:
+def _value_tensor(goal: Goal, parties: Sequence[Party], rho: Array | None) -> Array:
+    """As `bell_tensor`, with two more axes for the coordinates of an unknown ket. With rho, they have length 1."""
+    if rho is not None:
+        return bell_tensor(goal, parties, rho)[..., None, None]
+    basis = np.eye(prod(goal.dims))
+    vectors = [basis[index] * complex(*map(float, phase)) for index, phase in ket_coordinates(goal)]
+    table = np.array([[bell_tensor(goal, parties, np.outer(v, w.conj())) for w in vectors] for v in vectors])
+    return np.moveaxis(table, (0, 1), (-2, -1))
+
+
+def _sign_classes(ties: Iterable[int], keys: Iterable[int]) -> list[int]:
     """Equal for two monomials just if every change of signs that respects the ties gives them the same sign."""
     basis: dict[int, int] = {}
     for tie in ties:
@@ -75,27 +104,45 @@ class _TooLarge(Exception):
     pass
 
 
+@dataclass(frozen=True)
+class _Moments:
+    """The entries of one group, as a tensor with an axis for the moments of each factor."""
+
+    entries: Array | slice
+    places: Array
+    """Of each entry in the flattened tensor."""
+    weights: Array
+    """For each moment, 1 / sqrt(the number of entries that hold it)."""
+    relations: list[Array]
+    """For each axis, orthonormal columns to which the weighted moments must be orthogonal."""
+    corner: Array
+    """The places whose moments add up to 1."""
+
+
 class MomentSpace:
     """The block-diagonal matrices that obey every party's relations and have 1 in the corner, as flat vectors.
 
-    It suits any state whose value has no monomial beyond those of the `states` given.
+    It suits any state whose value has no monomial beyond those of the `states` given: density matrices, or None for
+    the unknown ket. The value on state k is `constants[k]` + <`objectives[k]`, X>.
     """
 
     @staticmethod
-    def within(most_entries: int, goal: Goal, shape: Shape, states: Sequence[Array]) -> "MomentSpace | None":
+    def within(most_entries: int, goal: Goal, shape: Shape, states: Sequence[Array | None]) -> "MomentSpace | None":
+        """None if the blocks would have more entries than this."""
         try:
             return MomentSpace(goal, shape, states, most_entries)
         except _TooLarge:
             return None
 
-    def __init__(self, goal: Goal, shape: Shape, states: Sequence[Array], most_entries: float = inf) -> None:
-        self._groups, self._parties = shape.groups, shape.parties(goal)
-        self._firsts = list(accumulate((own.effects.shape[1] - 1 for own in self._parties), initial=0))
+    def __init__(self, goal: Goal, shape: Shape, states: Sequence[Array | None], most_entries: float = inf) -> None:
+        parties = shape.parties(goal)
+        self._groups, self._factors = shape.groups, [*parties, ket(len(ket_coordinates(goal)))]
+        self._firsts = list(accumulate((own.effects.shape[1] - 1 for own in parties), initial=0))
         self._rows = self._list_rows()
-        tensors = [bell_tensor(goal, self._parties, rho) for rho in states]
+        tensors = [_value_tensor(goal, parties, rho) for rho in states]
         self.constants = [float(tensor.flat[0]) for tensor in tensors]
         for tensor in tensors:
-            tensor.flat[0] = 0
+            tensor[(0,) * len(parties)] = 0  # a multiple of the identity, as the mean of each effect is
         self._blocks = self._sign_blocks(sum(map(abs, tensors), np.zeros(tensors[0].shape)))
         if sum(len(block) ** 2 for block in self._blocks) > most_entries:
             raise _TooLarge
@@ -103,76 +150,77 @@ class MomentSpace:
         first = self._rows[np.concatenate([np.repeat(block, len(block)) for block in self._blocks])]
         second = self._rows[np.concatenate([np.tile(block, len(block)) for block in self._blocks])]
         self._moments = [self._moments_of(group, first, second) for group in self._groups]
-        means = np.prod([own.mean[rows] for own, rows in zip(self._parties, self._rows.T, strict=True)], axis=0)
+        means = np.prod([own.mean[rows] for own, rows in zip(self._factors, self._rows.T, strict=True)], axis=0)
         self.centre = self.layout.diagonal(means[np.concatenate(self._blocks)])
-        self._centres = [self.centre[entries] for entries, _, _ in self._moments]
+        self._centres = [self.centre[moments.entries] for moments in self._moments]
         self.objectives = [self.project(self._objective(tensor, first, second)) for tensor in tensors]
 
     def _list_rows(self) -> Array:
-        """For each row, each party's own row."""
-        parts = [np.zeros((1, len(self._parties)), np.int32)]
-        for group in self._groups:
-            sizes = [len(own.monomials) if p in group else 1 for p, own in enumerate(self._parties)]
-            parts.append(np.indices(sizes, np.int32).reshape(len(sizes), -1).T[1:])
+        """For each row, each factor's own row."""
+        parts, last = [], len(self._factors) - 1
+        for number, group in enumerate(self._groups):
+            sizes = [len(own.monomials) if p in (*group, last) else 1 for p, own in enumerate(self._factors)]
+            parts.append(np.indices(sizes, np.int32).reshape(len(sizes), -1).T[number > 0 :])
         return np.concatenate(parts)
 
     def _monomial(self, row: Sequence[int]) -> list[int]:
-        return [
-            first + k
-            for own, first, at in zip(self._parties, self._firsts, row, strict=False)
-            for k in own.monomials[at]
-        ]
+        places = zip(self._factors, self._firsts, row, strict=True)
+        return [first + k for own, first, at in places for k in own.monomials[at]]
 
     def _sign_blocks(self, sizes: Array) -> list[Array]:
-        tables = [
-            np.array([packed(row) << 2 * first for row in own.monomials], object)
-            for own, first in zip(self._parties, self._firsts, strict=False)
-        ]
+        factors = list(zip(self._factors, self._firsts, strict=True))
+        tables = [np.array([packed(row) << 2 * first for row in own.monomials], object) for own, first in factors]
 
         def keys(rows: Array) -> list[int]:
-            return list(reduce(np.add, (table[own] for table, own in zip(tables, rows.T, strict=True))))
+            """A term of the value has one more index than a row, for the ket's second coordinate."""
+            return list(reduce(xor, (table[own] for table, own in zip([*tables, tables[-1]], rows.T, strict=False))))
 
-        ties = [tie << 2 * first for own, first in zip(self._parties, self._firsts, strict=False) for tie in own.ties]
+        ties = [tie << 2 * first for own, first in factors for tie in own.ties]
+        ties += keys(np.argwhere(sizes > NEGLIGIBLE * sizes.max()))
         members: dict[int, list[int]] = {}
-        for row, label in enumerate(
-            _classes(ties + keys(np.argwhere(sizes > NEGLIGIBLE * sizes.max())), keys(self._rows))
-        ):
+        for row, label in enumerate(_sign_classes(ties, keys(self._rows))):
             members.setdefault(label, []).append(row)
         return sorted(map(np.array, members.values()), key=len)
 
-    def _moments_of(self, group: Sequence[int], first: Array, second: Array) -> tuple[Array | slice, Array, Array]:
-        """Which entries belong to the group, their places in its tensor of moments, and their weights there."""
-        outside = [p for p in range(len(self._parties)) if p not in group]
+    def _moments_of(self, group: Sequence[int], first: Array, second: Array) -> _Moments:
+        last = len(self._factors) - 1
+        outside = [p for p in range(last) if p not in group]
         entries = np.flatnonzero(~(first[:, outside] | second[:, outside]).any(1)) if outside else slice(None)
-        places, weights = np.zeros(len(first[entries]), np.intp), np.ones(1)
-        for p in group:
-            own = self._parties[p]
-            places = places * len(own.roots) + own.moment_of[first[entries, p], second[entries, p]]
-            weights = np.multiply.outer(weights, 1 / own.roots).ravel()
-        return entries, places, weights
+        places, weights, relations = np.zeros(len(first[entries]), np.intp), np.ones(1), []
+        corner = np.zeros(1, np.intp)
+        for p in (*group, last) if len(self._factors[last].roots) > 1 else group:
+            own = self._factors[p]
+            numbers = own.moment_of[first[entries, p], second[entries, p]]
+            # Moments that the signs make zero are left out. No relation mixes them with the others.
+            used = np.bincount(numbers, minlength=len(own.roots)) > 0
+            renumbered = np.cumsum(used) - 1
+            places = places * used.sum() + renumbered[numbers]
+            weights = np.multiply.outer(weights, 1 / own.roots[used]).ravel()
+            relations.append(own.relations if used.all() else _orthonormal_columns(own.relations[used]))
+            corner = renumbered[own.moment_of.diagonal()] if p == last else corner
+        return _Moments(entries, places, weights, relations, corner)
 
     def _objective(self, tensor: Array, first: Array, second: Array) -> Array:
         """Each term stands where the first group's part of it meets the second's."""
         own = list(self._groups[0])
-        others = [p for p in range(tensor.ndim) if p not in own]
+        others = [p for p in range(tensor.ndim - 2) if p not in own]
         table = np.zeros(len(first))
         for left, right in ((first, second), (second, first)):
             at = np.flatnonzero(~(left[:, others].any(1) | right[:, own].any(1)))
-            at = at[(left[at] + right[at] < tensor.shape).all(1)]
-            table[at] += tensor[tuple((left[at] + right[at]).T)] / 2
+            at = at[(left[at, :-1] + right[at, :-1] < tensor.shape[:-2]).all(1)]
+            table[at] += tensor[(*(left[at, :-1] + right[at, :-1]).T, left[at, -1], right[at, -1])] / 2
         return table
 
     def project(self, matrix: Array) -> Array:
         """Onto the directions in which the space extends. Entries that pair two groups are free."""
         result = matrix.copy()
-        for group, (entries, places, weights), centre in zip(self._groups, self._moments, self._centres, strict=True):
-            moments = np.bincount(places, matrix[entries], len(weights)) * weights
-            for p in group:
-                relations = self._parties[p].relations
+        for own, centre in zip(self._moments, self._centres, strict=True):
+            moments = np.bincount(own.places, matrix[own.entries], len(own.weights)) * own.weights
+            for relations in own.relations:
                 moments = moments.reshape(len(relations), -1).T
                 moments = moments - (moments @ relations) @ relations.T
-            moments = moments.ravel() * weights
-            result[entries] = moments[places] - moments[0] * centre
+            moments = moments.ravel() * own.weights
+            result[own.entries] = moments[own.places] - moments[own.corner].sum() * centre
         return result
 
     def in_checker_coordinates(self, dual: Array) -> list[tuple[list[list[int]], Array]]:
@@ -180,7 +228,14 @@ class MomentSpace:
         written = []
         for block, matrix in zip(self._blocks, self.layout.matrices(dual), strict=True):
             rows = self._rows[block]
-            tables = (own.from_checker[np.ix_(at, at)] for own, at in zip(self._parties, rows.T, strict=True))
+            tables = (own.from_checker[np.ix_(at, at)] for own, at in zip(self._factors, rows.T, strict=True))
             change = reduce(np.multiply, tables)
             written.append(([self._monomial(row) for row in rows.tolist()], change.T @ matrix @ change))
         return written
+
+
+def _orthonormal_columns(table: Array) -> Array:
+    """With the same span, for a table whose singular values are all 0 or 1."""
+    left, sizes, _ = np.linalg.svd(table, full_matrices=False)
+    columns: Array = left[:, sizes > 0.5]
+    return columns

@@ -10,7 +10,7 @@ import pytest
 from checker_kit import notation
 from flint import fmpq
 
-from certbell.checker.goal import Goal
+from certbell.checker.goal import Goal, Projectors
 from certbell.checker.inequality import Inequality, axis
 from certbell.checker.near_noise import spare_noise
 from certbell.checker.reader import Node
@@ -63,7 +63,7 @@ def test_every_equation_reduces_to_nothing(ranks):
     span = range((len(ranks) - 1) * (sum(ranks) ** 2 - 1))
     for equation in rule.equations(ranks):
         total = defaultdict(fmpq, equation)
-        rule._reduce(total, span, ranks)
+        rule._reduce(total, span, rule._rewritings(ranks))
         assert not any(total.values())
 
 
@@ -72,7 +72,7 @@ def test_what_is_left_equals_the_value_plus_the_squares(dims, ranks, monkeypatch
     rng, outcomes = np.random.default_rng(1), tuple(tuple(map(len, party)) for party in ranks)
     terms = {event: fmpq(int(rng.integers(1, 9)), 3) for event in product(*map(axis, outcomes))}
     state = pure_state(rounded(gaussian(rng, 1, int(np.prod(dims))), 4), dims, fmpq(1, 5))
-    fixed = {(p, s): own for p, party in enumerate(ranks) for s, own in enumerate(party)}
+    fixed = {(p, s): Projectors(own) for p, party in enumerate(ranks) for s, own in enumerate(party)}
     goal = Goal(Inequality(outcomes, terms), state, fmpq(0), True, fixed)
     spans = list(rule.variables(goal).values())
     monomials = [[int(rng.choice(span)) for span in spans if rng.random() < 0.6] for _ in range(12)]
@@ -106,7 +106,7 @@ def test_a_product_bound_keeps_the_sign_of_its_constant(shift):
     constant, outcome = product(*map(axis, ((2,),)))
     inequality = Inequality(((2,),), {constant: shift, outcome: fmpq(1)})
     state = pure_state(rounded(np.array([[1, 0]]), 0), (2,), fmpq(0))
-    goal = Goal(inequality, state, fmpq(0), True, {(0, 0): (1, 1)})
+    goal = Goal(inequality, state, fmpq(0), True, {(0, 0): Projectors((1, 1))})
     assert Tree().bound(Node({"rule": "product", "weight": "1", "blocks": []}), goal) == shift + 1
 
 

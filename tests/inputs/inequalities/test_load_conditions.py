@@ -13,7 +13,7 @@ GUESS = "PAC(0,0|1,1) + PAC(1,1|1,1)"
 
 
 def alone(text, outcomes):
-    return load_inequality(text, None, outcomes).inequality
+    return load_inequality(text if len(text) > 2 else f"+{text}", None, outcomes).inequality
 
 
 def read(*arguments, **options):

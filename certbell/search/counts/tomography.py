@@ -8,9 +8,12 @@ from flint import fmpq
 
 from ...checker.counts.region import divergence_of
 from ...checker.state import State
+from ...exact import encoding
 from ...exact.arrays import Array, rounded
 from ...exact.counts import GivenCounts
+from ...exact.encoding import Json
 from ...exact.nearby_states import shifted_state
+from ...exact.problem import GivenState
 from ...exact.region_arrays import RegionArrays
 from ...exact.region_encoding import region_of
 from .likelihood import SINGULAR, WorstStates, most_likely
@@ -68,3 +71,14 @@ class Tomography:
     def worst_states(self) -> WorstStates:
         """The solver for this region."""
         return WorstStates(self.arrays, self.fit)
+
+    def as_given(self, state: State) -> GivenState:
+        """One state, for the searches that know nothing of counts."""
+        return GivenState(state, label=self.given.label)
+
+    def restated(self, theorem: Json, **further: Json) -> Json:
+        """A theorem about one state as one about the region, behind the same channels. `further` joins its proof."""
+        states, region = theorem["claim"]["states"], encoding.states(self.region)
+        states = {**states, "source": region} if states["kind"] == "channels" else region
+        proof = {"inside": encoding.state(self.state), **theorem["proof"], **further}
+        return {"claim": {**theorem["claim"], "states": states}, "proof": proof}

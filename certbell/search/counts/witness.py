@@ -1,21 +1,22 @@
 """Measurements whose Bell value is high on every state of a confidence region, and the half-space that proves it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import log2
 
 import numpy as np
-from flint import fmpq
 
+from ...checker.channels import Channels, pulled_back, read_channels, with_loss
 from ...checker.counts.likelihood import half_space_below
-from ...checker.matrix import ZERO
+from ...checker.matrix import ONE, ZERO, Matrix
+from ...checker.reader import Node
 from ...checker.rules.witness import Measurements
-from ...exact import encoding
 from ...exact.arrays import Array, coefficients, from_matrix, rounded_json
 from ...exact.decimals import exact, floor_significant, floor_to, magnitude
+from ...exact.encoding import Json
 from ...exact.region_arrays import hermitian
 from ..job import Job
-from ..lower.strategy import Strategy, rounded_measurements
+from ..lower.strategy import Strategy, rounded_measurements, unit
 from .likelihood import WorstCase
 from .rotations import BellOperator, Effects, Rotations, ascend, stacks_of
 from .tomography import MOST_BITS, Tomography
@@ -35,20 +36,6 @@ PLACES = 8
 
 
 @dataclass(frozen=True)
-class Witness:
-    """`proof` is the `lower` of a proof, and shows that the value is at least `least` throughout the region."""
-
-    least: fmpq
-    proof: encoding.Json
-
-    @staticmethod
-    def of(measurements: Measurements, least: fmpq, weights: encoding.Json, multiplier: fmpq) -> "Witness":
-        """With the half-space of these w."""
-        half_space = {"weights": weights, "multiplier": str(multiplier), "least": str(least)}
-        return Witness(least, {**Strategy(measurements).proof(), "half-space": half_space})
-
-
-@dataclass(frozen=True)
 class Attempt:
     """Measurements, their Bell operator [D, D] on the source, and its worst case."""
 
@@ -57,29 +44,74 @@ class Attempt:
     worst: WorstCase
 
 
-class WitnessSearch:
-    """Keeps the best measurements found so far for one inequality. `pull_backs` are those of `BellOperator`."""
+def _pull_back(channels: Channels, party: int, dim: int) -> Array:
+    """Of the noise alone, as `BellOperator` takes it."""
+    if not channels.acting().values:
+        return np.eye(dim * dim)
+    units = [Matrix.from_entries({at: (ONE, ZERO)}, dim, dim) for at in product(range(dim), repeat=2)]
+    return np.array([from_matrix(pulled).ravel() for pulled in pulled_back(units, channels, party, 0)])
 
-    def __init__(self, job: Job, tomography: Tomography, pull_backs: Sequence[Array]) -> None:
-        self.job, self.tomography = job, tomography
-        self._bell = BellOperator(coefficients(job.inequality), tomography.given.dims, pull_backs)
+
+def _as_arrays(measurements: Measurements) -> Effects:
+    return [[np.array(list(map(from_matrix, povm))) for povm in party] for party in measurements]
+
+
+def effects_in(witness: Json, dims: tuple[int, ...]) -> Effects:
+    """The measurements of a proof's `lower`."""
+    parties = zip(witness["measurements"], dims, strict=True)
+    return _as_arrays([[[Node(effect).matrix(d, d) for effect in povm] for povm in party] for party, d in parties])
+
+
+def are_constant(witness: Json, dims: tuple[int, ...]) -> bool:
+    """Whether the measurements of a proof's `lower` ignore the state, each effect being a multiple of the identity."""
+    parties = zip(witness["measurements"], dims, strict=True)
+    effects = (Node(effect).matrix(d, d) for party, d in parties for povm in party for effect in povm)
+    return all(effect == unit(effect.shape[0]).scaled(effect.real[0, 0]) for effect in effects)
+
+
+def on_any_state(witness: Json, value: str, cells: int) -> Json:
+    """Constant answers with their value, as the `lower` of a proof about a region. The half-space is not used."""
+    return {
+        **witness,
+        "half-space": {"weights": rounded_json(np.ones((1, cells)), 0), "multiplier": "0", "least": value},
+    }
+
+
+class WitnessSearch:
+    """Keeps the best measurements found so far for one inequality.
+
+    Behind channels, `like` is a proof's `lower`, whose channels and way to count missing clicks are kept.
+    """
+
+    def __init__(self, job: Job, tomography: Tomography, like: Json | None = None) -> None:
+        self.job, self.tomography, dims = job, tomography, tomography.given.dims
+        self._setup = {key: like[key] for key in ("channels", "missing") if like and key in like}
+        channels = read_channels(Node(self._setup.get("channels", {})), len(dims), dims, may_vary=False)
+        tensor = coefficients(with_loss(job.inequality, channels, self._setup.get("missing", ())))
+        pull_backs = [_pull_back(channels.without_loss(), party, dim) for party, dim in enumerate(dims)]
+        self._bell = BellOperator(tensor, dims, pull_backs)
         self.best: Attempt | None = None
+
+    @property
+    def value(self) -> float:
+        """The least that the best measurements give in the region."""
+        return -np.inf if self.best is None else self.best.worst.value
 
     def violates(self) -> bool:
         """Whether the best measurements violate the inequality throughout the region, in floating point."""
-        return self.best is not None and self.best.worst.value > float(self.job.local_bound)
+        return self.value > float(self.job.local_bound)
 
     def consider(self, effects: Effects) -> Attempt:
         """Solve the worst case of these measurements, and keep them if they are the best."""
         operator = self._bell.matrix(stacks_of(effects))
         attempt = Attempt(effects, operator, self.tomography.worst_states.solve(operator, ACCURACY))
-        if self.best is None or attempt.worst.value > self.best.worst.value:
+        if attempt.worst.value > self.value:
             self.best = attempt
         return attempt
 
-    def climb_from(self, effects: Effects) -> None:
+    def climb_from(self, first: Attempt) -> None:
         """Turn these measurements to suit the region."""
-        rotations, first = Rotations(self._bell, effects), self.consider(effects)
+        rotations = Rotations(self._bell, first.effects)
 
         def least(x: Array) -> tuple[float, Array]:
             self.job.settings.checkpoint("choosing the settings for the confidence region")
@@ -91,12 +123,11 @@ class WitnessSearch:
         if margin > ROUNDING * np.abs(spectrum).max():
             ascend(least, rotations.origin, np.ptp(spectrum), LEAST_GAIN * margin, MOST_TURNS)
 
-    def witness(self, attempt: Attempt) -> Witness:
-        """Made exact. The least value is found again for the rounded numbers, with the checker's logarithms."""
+    def proof(self, attempt: Attempt) -> Json:
+        """The `lower` of a proof. Its least value is found again for the rounded numbers, with exact logarithms."""
         region, arrays, job = self.tomography.region, self.tomography.arrays, self.job
         measurements = rounded_measurements(attempt.effects, job.projective)
-        effects = [[np.array(list(map(from_matrix, povm))) for povm in party] for party in measurements]
-        operator, all_counts = self._bell.matrix(stacks_of(effects)), arrays.counts.sum()
+        operator, all_counts = self._bell.matrix(stacks_of(_as_arrays(measurements))), arrays.counts.sum()
 
         bits = min(MOST_BITS, WEIGHT_BITS + int(log2(all_counts) / 2))
         w = np.ldexp(np.ceil(np.ldexp(attempt.worst.weights, bits)), -bits)
@@ -107,9 +138,5 @@ class WitnessSearch:
         least = np.linalg.eigvalsh(operator - hermitian(positive - negative))[0]
         error = ROUNDING * arrays.size * (np.abs(self._bell.tensor).sum() + np.abs([positive, negative]).max())
         claimed = floor_to(exact(float(least - error)), PLACES - magnitude(job.scale))
-        return Witness.of(measurements, claimed, rounded_json(w[None], bits), multiplier)
-
-    def constant_witness(self, answers: Measurements) -> Witness:
-        """For constant answers that reach the local bound, which they do on any state."""
-        ones = rounded_json(np.ones((1, len(self.tomography.cells))), 0)
-        return Witness.of(answers, self.job.local_bound, ones, ZERO)
+        half_space = {"weights": rounded_json(w[None], bits), "multiplier": str(multiplier), "least": str(claimed)}
+        return {**Strategy(measurements).proof(), **self._setup, "half-space": half_space}

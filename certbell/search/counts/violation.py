@@ -1,0 +1,73 @@
+"""From a violation by the most likely state to one by every state of the confidence region."""
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ...checker.claim import read_claim
+from ...checker.reader import Node
+from ...exact.encoding import Json
+from ...exact.estimates import Estimate, estimate_from_arrays
+from ...exact.problem import GivenInequality, GivenState
+from ..job import Job
+from ..settings import Settings
+from .tomography import LEAST_BITS, Tomography, exact_state
+from .witness import Attempt, WitnessSearch, effects_in
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An inequality with the search for its measurements. `claim` is that of a theorem about one state."""
+
+    claim: Json
+    search: WitnessSearch
+
+    @staticmethod
+    def of(theorem: Json, tomography: Tomography, settings: Settings) -> "Candidate":
+        """From a theorem with a lower bound, whose measurements are the first attempt."""
+        claim, witness = read_claim(Node(theorem["claim"])), theorem["proof"]["lower"]
+        job = Job(GivenInequality(claim.inequality, claim.inequality_label), claim.projective, settings)
+        search = WitnessSearch(job, tomography, witness)
+        search.consider(effects_in(witness, tomography.given.dims))
+        return Candidate(theorem["claim"], search)
+
+    @property
+    def best(self) -> Attempt:
+        """The best measurements so far."""
+        if self.search.best is None:
+            raise ValueError("no measurements have been tried")
+        return self.search.best
+
+    @property
+    def local_bound(self) -> float:
+        """Of its inequality."""
+        return float(self.search.job.local_bound)
+
+    def climb(self) -> None:
+        """Turn the measurements to suit the region."""
+        self.search.climb_from(self.best)
+
+    def estimate(self) -> Estimate:
+        """Of the Bell value with these measurements."""
+        return estimate_from_arrays(self.search.tomography.arrays, self.search.tomography.fit, self.best.operator)
+
+    def promise(self) -> float:
+        """The estimate's excess over the local bound, as a share of what the proof gives up. Over 1, it violates."""
+        value = self.estimate().value
+        return (value - self.local_bound) / max(value - self.search.value, 1e-300)
+
+    def worst_state(self) -> GivenState:
+        """Other measurements can prove a violation only if they show one on this state too."""
+        tomography = self.search.tomography
+        return tomography.as_given(exact_state(self.best.worst.state, tomography.given.dims, LEAST_BITS))
+
+    def theorem(self) -> Json:
+        """The lower bound for the region."""
+        proof = self.search.proof(self.best)
+        claim = {**self.claim, "lower": proof["half-space"]["least"], "upper": None}
+        return self.search.tomography.restated({"claim": claim, "proof": {"lower": proof}})
+
+    def violation(self) -> Json | None:
+        """That theorem, if it is one."""
+        theorem = self.theorem() if self.search.violates() else None
+        return theorem if theorem and fmpq(theorem["claim"]["lower"]) > self.search.job.local_bound else None

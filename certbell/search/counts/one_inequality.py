@@ -45,7 +45,7 @@ class RegionSearch:
 
     def _start_from(self, search: Single) -> None:
         theorem = search.bound_theorem("lower")
-        if are_constant(theorem["proof"]["lower"], self.tomography.given.dims):
+        if fmpq(theorem["claim"]["lower"]) <= self.job.local_bound:
             return
         before, candidate = self.candidate, Candidate.of(theorem, self.tomography, self.job.settings)
         try:
@@ -85,8 +85,7 @@ class RegionSearch:
         witness, cells = theorem["proof"]["lower"], len(self.tomography.cells)
         if are_constant(witness, self.tomography.given.dims):
             return self.tomography.restated(theorem, lower=on_any_state(witness, theorem["claim"]["lower"], cells))
-        self.candidate = Candidate.of(theorem, self.tomography, self.job.settings)
-        return self.candidate.theorem()
+        return Candidate.of(theorem, self.tomography, self.job.settings).theorem()
 
     def bound_theorem(self, side: str) -> Json:
         """What has been proved on that side."""

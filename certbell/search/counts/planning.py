@@ -1,4 +1,4 @@
-"""About how many times the counts a verdict would need, if the source is in the most likely state. Nothing is proved."""
+"""About how many times the counts a verdict would need, if the source is in the most likely state. An estimate."""
 
 from bisect import bisect_left
 from collections.abc import Callable

@@ -1,7 +1,6 @@
 """Measurements whose Bell value is high on every state of a confidence region, and the half-space that proves it."""
 
 from dataclasses import dataclass
-from itertools import product
 from math import log2
 
 import numpy as np
@@ -48,7 +47,7 @@ def _pull_back(channels: Channels, party: int, dim: int) -> Array:
     """Of the noise alone, as `BellOperator` takes it."""
     if not channels.acting().values:
         return np.eye(dim * dim)
-    units = [Matrix.from_entries({at: (ONE, ZERO)}, dim, dim) for at in product(range(dim), repeat=2)]
+    units = [Matrix.from_entries({divmod(k, dim): (ONE, ZERO)}, dim, dim) for k in range(dim * dim)]
     return np.array([from_matrix(pulled).ravel() for pulled in pulled_back(units, channels, party, 0)])
 
 
@@ -71,10 +70,8 @@ def are_constant(witness: Json, dims: tuple[int, ...]) -> bool:
 
 def on_any_state(witness: Json, value: str, cells: int) -> Json:
     """Constant answers with their value, as the `lower` of a proof about a region. The half-space is not used."""
-    return {
-        **witness,
-        "half-space": {"weights": rounded_json(np.ones((1, cells)), 0), "multiplier": "0", "least": value},
-    }
+    ones = rounded_json(np.ones((1, cells)), 0)
+    return {**witness, "half-space": {"weights": ones, "multiplier": "0", "least": value}}
 
 
 class WitnessSearch:
@@ -85,7 +82,7 @@ class WitnessSearch:
 
     def __init__(self, job: Job, tomography: Tomography, like: Json | None = None) -> None:
         self.job, self.tomography, dims = job, tomography, tomography.given.dims
-        self._setup = {key: like[key] for key in ("channels", "missing") if like and key in like}
+        self._setup: Json = {key: like[key] for key in ("channels", "missing") if like and key in like}
         channels = read_channels(Node(self._setup.get("channels", {})), len(dims), dims, may_vary=False)
         tensor = coefficients(with_loss(job.inequality, channels, self._setup.get("missing", ())))
         pull_backs = [_pull_back(channels.without_loss(), party, dim) for party, dim in enumerate(dims)]

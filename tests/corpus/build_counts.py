@@ -93,7 +93,7 @@ def counts_in_one_group() -> list[Json]:
 
 def around_white_noise(written: Json) -> Json:
     """Nine bases of N = 10,000 pairs, with 2,500 in each cell. A change c of one correlator adds (cN)^2/8V to the
-    ellipsoid and c^2/4 to the squared distance, so the multiplier is just over 2V/N^2 and the radius over sqrt(8Vt)/N."""
+    ellipsoid and c^2/4 to the squared distance, so 2V/N^2 and sqrt(8Vt)/N are the least multiplier and radius."""
     variance = 2500 + 42 + isqrt(2500 * 42) + 1
     ball = {"centre": NOISE, "radius": "49/500", "multiplier": str(Fraction(2 * variance + 1, 10**8))}
     states = region([PAULI_BASES] * 2, [basis(a, b, [2500] * 4) for a, b in product(range(3), repeat=2)])

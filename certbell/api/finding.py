@@ -141,7 +141,7 @@ class Finding:
         }
 
     def __str__(self) -> str:
-        from ..report.wording.sentences import sentence
+        from ..report.sentences import sentence
 
         return sentence(self._theorem)
 

@@ -69,7 +69,7 @@ class Result:
     @property
     def gaps(self) -> list[tuple[Fraction, Fraction]]:
         """For a family: the stretches of [0, 1] on which no theorem gives a verdict."""
-        from ..report.wording.open_stretches import gaps
+        from ..report.sentences import gaps
 
         return [(fraction(low), fraction(high)) for low, high in gaps(self._theorems)]
 
@@ -164,7 +164,7 @@ class Result:
         return {"certificate": self.path and str(self.path), "valid": True, "error": None, "theorems": theorems}
 
     def __str__(self) -> str:
-        from ..report.wording.sentences import summary
+        from ..report.sentences import summary
 
         return summary(self._theorems)
 

@@ -6,13 +6,7 @@ from functools import partial
 from ..api.options import is_any
 from ..api.scanning.record import BAD_INPUT, INTERNAL_ERROR, ScanRecord
 from ..api.scanning.runner import scan
-from ..checker.state_sets import OneState, source_of
-from ..checker.theorem import Theorem
-from ..exact.decimals import floor_significant
-from ..report.wording.markup import PLAIN
-from ..report.wording.numerals import below
-from ..report.wording.phrases import inequality_phrase
-from ..report.wording.sentences import VERDICTS, bounds
+from ..report.sentences import scan_line
 from . import console
 from .prove_command import options_from
 
@@ -27,19 +21,7 @@ def _line(record: ScanRecord) -> str:
         return f"{job}: {record.verdict.replace('-', ' ').capitalize()}: {record.error}"
     if not record.result.theorems:
         return f"{job}: {record.result}"
-    theorem = record.result._theorems[0]
-    radius = theorem.claim.states.radius
-    remarks = [f"radius {below(floor_significant(radius, 2))} about the stored state"] if radius else []
-    remarks += ["the input itself is not covered"] * (
-        isinstance(source := source_of(theorem.claim.states), OneState) and source.uncovered_input is not None
-    )
-    remarks += ["projective"] * theorem.claim.projective + ["reused"] * record.reused
-    tail = f" ({', '.join(remarks)})" if remarks else ""
-    verdict = VERDICTS[record.verdict]
-    if not isinstance(theorem, Theorem):
-        return f"{job}: {verdict}: a local model{', but not for all POVMs' * (record.verdict == 'undecided')}{tail}"
-    found = f" of {inequality_phrase(theorem.claim, PLAIN)}" if is_any(record.inequality) else ""
-    return f"{job}: {verdict}{found}: {bounds(theorem, PLAIN)}{tail}"
+    return f"{job}: {scan_line(record.result._theorems[0], record.verdict, is_any(record.inequality), record.reused)}"
 
 
 def _show(as_json: bool, seen: set[str], record: ScanRecord) -> None:

@@ -24,6 +24,7 @@ KINDS = {
 
 
 def report_format(path: Path) -> str:
+    """The format that a report's file name asks for."""
     return {".tex": "latex", ".md": "markdown"}.get(path.suffix.lower(), "text")
 
 
@@ -38,6 +39,7 @@ def _kind(what: str, path: Path) -> str:
 
 
 def contents(what: str, theorems: Sequence[AnyTheorem], path: Path) -> bytes:
+    """The bytes of one of the `KINDS` of output, in the format that the path asks for. Nothing is written."""
     kind = _kind(what, path)
     if what == "measurements":
         from .export.measurements import measurements_file
@@ -59,10 +61,12 @@ def contents(what: str, theorems: Sequence[AnyTheorem], path: Path) -> bytes:
 
 
 def save(what: str, theorems: Sequence[AnyTheorem], path: Path) -> None:
+    """Writes the `contents`."""
     write_file(path, contents(what, theorems, path))
 
 
 def drawn(theorems: Sequence[AnyTheorem], path: Path | None) -> "Figure":
+    """The picture, which is also written if there is a path."""
     kind, figure = path and _kind("plot", path), plot(theorems)
     if path and kind:
         write_file(path, figure.rendered(kind))

@@ -2,57 +2,55 @@
 
 from collections.abc import Sequence
 
-from ...checker.theorem import AnyTheorem, Theorem
+from ...checker.theorem import AnyTheorem
 from ...errors import InputError
 from ..paper.references import entry
-from ..paper.statements import claims, left_open
-from ..paper.subjects import definition, limits_of, radius_remark, subject_of
+from ..presenters.families import Group, claims, left_open, shared_subject, statements
+from ..presenters.kinds import presenter_of
+from ..presenters.presenter import Presenter, plain
 from ..wording.markup import Markup
-from ..wording.sentences import interval, shared_states, statements
 from .appendix import appendix
-from .formulas import inequality_blocks, state_blocks, states_blocks
 from .markdown import Markdown
-from .outline import proof_outline
-from .sections import Evidence, Proved, grouped, notation, provenance, robustness_blocks
-from .settings_table import direction_blocks
+from .sections import Evidence, Proved, definitions, grouped, notation, provenance, robustness_blocks
+from .settings_table import settings_blocks
+from .state_blocks import ATTAINING, ket_blocks, state_blocks
 
 FORMATS = {"text": Markup, "markdown": Markdown}
 
 
-def _proof(theorem: AnyTheorem, source: Evidence, markup: Markup) -> list[str]:
-    blocks = [markup.outline(proof_outline(theorem, source.proof, markup)), *direction_blocks(theorem, markup)]
-    if isinstance(theorem, Theorem) and theorem.witness and theorem.witness.state:
-        blocks += state_blocks(theorem.witness.state, "The state of the lower bound", markup)
-    return blocks + robustness_blocks(theorem, source, markup)
+def _proof(theorem: Presenter, evidence: Evidence, markup: Markup) -> list[str]:
+    blocks = [markup.outline(theorem.outline(evidence.proof, markup)), *settings_blocks(theorem.witness, markup)]
+    if theorem.witness and (state := theorem.witness.state):
+        blocks += ket_blocks(state, ATTAINING, markup) or state_blocks(state, ATTAINING, markup)
+    if theorem.fit:
+        blocks += state_blocks(theorem.fit, "The fitted state", markup)
+    return blocks + robustness_blocks(theorem, evidence, markup)
 
 
 def _section(group: Sequence[Proved], suffix: str, markup: Markup) -> list[str]:
     theorems = [theorem for theorem, _ in group]
-    first, *lines = statements(theorems, markup)
-    blocks = [markup.heading(f"Theorem{suffix}"), markup.paragraph(first), markup.outline([(x, ()) for x in lines])]
-    states = shared_states(theorems)
-    blocks.append(markup.paragraph(" ".join(notation(theorems, bool(states.radius), markup))))
-    blocks += inequality_blocks(theorems, markup) + states_blocks(states, markup)
-    for theorem, source in group:
-        ends = theorem.claim.states.interval
-        where = f" for {markup.math(interval(ends))}" if ends else ""
-        blocks += [markup.heading(f"Proof{suffix}{where}"), *_proof(theorem, source, markup)]
+    subject, (first, *lines) = shared_subject(theorems), statements(theorems, markup)
+    blocks = [markup.heading(f"Theorem{suffix}"), markup.paragraph(first), markup.outline(plain(lines))]
+    blocks.append(markup.paragraph(" ".join(notation(theorems, subject.radius, markup))))
+    blocks += definitions(theorems, markup) + subject.explanation(markup)
+    for shown in subject.shown(markup, is_brief=False):
+        blocks += state_blocks(shown.state, shown.title, markup)
+    for theorem, evidence in group:
+        blocks += [markup.heading(f"Proof{suffix}{theorem.where(markup)}"), *_proof(theorem, evidence, markup)]
     return blocks
 
 
-def _for_a_paper(theorems: Sequence[AnyTheorem], markup: Markup) -> list[str]:
-    states = shared_states(theorems)
-    subject = subject_of(states) if states.anchors else None
-    opening = definition(subject, markup) if subject else ""
-    centre = f"the state {markup.math(subject.symbol)}" if subject else ""
-    sentences = claims(theorems, subject, centre, markup) + (radius_remark(subject, markup) if subject else [])
-    sentences += left_open(theorems, markup)
-    sentences += notation(theorems, bool(subject and subject.radius), markup)
-    return [opening, markup.paragraph(" ".join(sentences + (limits_of(subject, markup) if subject else [])))]
+def _for_a_paper(theorems: Group, markup: Markup) -> list[str]:
+    subject = shared_subject(theorems)
+    opening = subject.definition(markup)
+    sentences = claims(theorems, subject.in_paper, markup) + subject.radius_remark(markup) + left_open(theorems, markup)
+    sentences += notation(theorems, subject.stated_radius(), markup) + subject.limits(markup)
+    return [*opening, markup.paragraph(" ".join(sentences + theorems[0].unproved(markup)))]
 
 
-def document(theorems: Sequence[AnyTheorem], sources: Sequence[Evidence], certificate: bytes, form: str) -> str:
-    groups = grouped(theorems, sources)
+def document(theorems: Sequence[AnyTheorem], evidence: Sequence[Evidence], certificate: bytes, form: str) -> str:
+    """The whole report in the format `form`, which is "text", "markdown" or "latex"."""
+    groups = grouped(list(map(presenter_of, theorems)), evidence)
     if form == "latex":
         return appendix(groups, certificate)
     if form not in FORMATS:

@@ -9,8 +9,8 @@ from ..wording.markup import Item, Markup, Table
 COLUMN = 52
 """The width of a column of a two-column page at 10 points, in digits of a table's type."""
 _COMMANDS = (
-    "≤le ≥ge ≈approx ×times ·cdot ⟨langle ⟩rangle ⊗otimes …cdots Σsum "
-    "αalpha θtheta πpi ρrho σsigma φvarphi χchi ψpsi ΠPi ΦPhi ΨPsi"
+    "≤le ≥ge ≈approx ×times ·cdot ±pm ⟨langle ⟩rangle ⊗otimes …cdots Σsum "
+    "αalpha γgamma ηeta θtheta πpi ρrho σsigma φvarphi χchi ψpsi ΠPi ΦPhi ΨPsi"
 )
 _SYMBOLS = str.maketrans(
     {word[0]: f"\\{word[1:]} " for word in _COMMANDS.split()} | {"°": r"^\circ ", "′": "{}'", "%": r"\%"}
@@ -58,6 +58,8 @@ def _centred(lines: Sequence[str], size: str = "") -> str:
 
 
 class Latex(Markup):
+    """LaTeX, with the few further parts that an appendix has."""
+
     def math(self, formula: str) -> str:
         formula = re.sub(r"\bP([A-Z]+)\(", r"P_{\1}(", formula)
         formula = re.sub(r"\b([A-Z]+)([0-9]+)", r"\1_{\2}", formula)
@@ -65,7 +67,7 @@ class Latex(Markup):
         formula = re.sub(r"[0-9]{17,}", _breakable, formula)
         formula = re.sub(r"√(?:\(([^()]*)\)|([0-9]+))", r"\\sqrt{\1\2}", formula)
         formula = re.sub(r"\b(tr|GHZ|QWP|HWP)\b", r"\\mathrm{\1}", formula)
-        formula = re.sub(r"\b(cos|sin)\b", r"\\\1", formula)
+        formula = re.sub(r"\b(cos|sin|ln)\b", r"\\\1", formula)
         formula = re.sub(r"(?<=[0-9)]) (?=I\b)", r"\\,", formula)
         formula = re.sub(r"(?<=\S)=(?=\S)", "{=}", formula)
         return f"${' '.join(formula.translate(_SYMBOLS).split())}$" if formula else ""
@@ -82,6 +84,7 @@ class Latex(Markup):
         return "% " + line.replace("\\", r"\textbackslash{}")
 
     def run_in(self, heading: str) -> str:
+        """A heading that starts its paragraph."""
         return rf"\medskip\noindent\textit{{{heading}}}"
 
     def paragraph(self, text: str) -> str:
@@ -92,6 +95,7 @@ class Latex(Markup):
         return "\n".join(filter(None, [before, _centred(list(map(self.math, formulas))), after]))
 
     def theorem(self, sentences: Sequence[str]) -> str:
+        """The theorem environment."""
         return "\n".join([r"\begin{theorem}", *sentences, r"\end{theorem}"])
 
     def outline(self, items: Sequence[Item], indent: str = "") -> str:

@@ -7,6 +7,8 @@ from ..wording.markup import Item, Markup, Table
 
 
 class Markdown(Markup):
+    """CommonMark, with tables."""
+
     def math(self, formula: str) -> str:
         return re.sub(r"[|*_<^]", r"\\\g<0>", super().math(formula))
 

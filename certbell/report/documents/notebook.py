@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from html import escape
 
 from ...checker.theorem import AnyTheorem
+from ..presenters.families import is_one_family, statements
+from ..presenters.kinds import presenter_of
 from ..wording.markup import Item, Markup, Table
-from ..wording.open_stretches import is_one_family
-from ..wording.sentences import statements
-from .settings_table import direction_blocks
+from .settings_table import settings_blocks
 
 
 class Html(Markup):
+    """HTML in which a label can be neither a tag nor TeX."""
+
     def math(self, formula: str) -> str:
         return f'<span style="white-space: nowrap">{escape(super().math(formula))}</span>'
 
@@ -40,11 +42,12 @@ class Html(Markup):
 
 
 def as_html(theorems: Sequence[AnyTheorem]) -> str:
-    markup = Html()
-    lines = statements(theorems, markup)
-    if is_one_family(theorems):
+    """The theorems' sentences, and for a single one its measurements."""
+    markup, presenters = Html(), list(map(presenter_of, theorems))
+    lines = statements(presenters, markup)
+    if is_one_family(presenters):
         return markup.document([markup.paragraph(lines[0]), markup.outline([(line, ()) for line in lines[1:]])])
     blocks = [markup.paragraph(line) for line in lines]
-    if len(theorems) == 1 and (directions := direction_blocks(theorems[0], markup)):
+    if len(theorems) == 1 and (directions := settings_blocks(presenters[0].witness, markup)):
         blocks += ["<details><summary>Measurements</summary>", *directions, "</details>"]
     return markup.document(blocks)

@@ -2,8 +2,9 @@
 
 from math import degrees
 
-from ...checker.theorem import AnyTheorem, Theorem
+from ...checker.rules.witness import Witness
 from ..wording.bloch import Bloch, bloch, directions, fits_polariser, witness_dims
+from ..wording.channels import missing_clicks
 from ..wording.markup import Markup
 from ..wording.phrases import setting_name
 
@@ -33,11 +34,14 @@ def _legend(columns: tuple[str, ...], markup: Markup) -> str:
     ) * ("QWP" in columns)
 
 
-def direction_blocks(theorem: AnyTheorem, markup: Markup, is_brief: bool = False) -> list[str]:
-    """Nothing unless there is a witness, and a qubit in it. A brief table gives each direction in one way only."""
-    witness = theorem.witness if isinstance(theorem, Theorem) else None
+def settings_blocks(witness: Witness | None, markup: Markup, is_brief: bool = False) -> list[str]:
+    """What a laboratory needs to repeat the witness. A brief table gives each direction in one way only."""
     if witness is None:
         return []
+    return _directions(witness, markup, is_brief) + list(map(markup.paragraph, missing_clicks(witness, markup)))
+
+
+def _directions(witness: Witness, markup: Markup, is_brief: bool) -> list[str]:
     qubits = [party for party, dim in enumerate(witness_dims(witness)) if dim == 2]
     effects = {name: effect for party in qubits for name, effect in directions(witness, party).items()}
     with_plates = {

@@ -8,25 +8,39 @@ from typing import Any
 import numpy as np
 
 from ...checker.rules.witness import Witness
-from ...checker.theorem import AnyTheorem, Theorem
+from ...checker.theorem import AnyTheorem
 from ...errors import InputError
 from ...exact.arrays import Array
 from ...messages import Command, Option
-from ..wording.markup import in_ascii
+from ..presenters.kinds import presenter_of
+from ..presenters.presenter import Presenter
+from ..wording.markup import PLAIN, in_ascii
 
 Arrays = dict[str, Array]
 _MAT_HEADER = b"MATLAB 5.0 MAT-file, written by certbell".ljust(116)
 """In place of scipy's, which has the time in it."""
 
 
-def witnessed(theorems: Sequence[AnyTheorem]) -> list[tuple[Theorem, Witness]]:
-    found = [(theorem, theorem.witness) for theorem in theorems if isinstance(theorem, Theorem) and theorem.witness]
+def witnessed(theorems: Sequence[AnyTheorem]) -> list[tuple[Presenter, Witness]]:
+    """The theorems that have a lower bound, each with its witness. There must be one."""
+    found: list[tuple[Presenter, Witness]] = [(t, t.witness) for t in map(presenter_of, theorems) if t.witness]
     if not found:
         raise InputError(
             "the certificate holds no measurements, because it proves only upper bounds or local models; "
             f"{Command('bound', Option('side', 'lower'))} finds the best ones for an inequality"
         )
     return found
+
+
+def described(theorem: Presenter, witness: Witness) -> Arrays:
+    """The theorem's sentence and interval, and for each channel the value by party at which the witness is proved."""
+    arrays = {"theorem": np.array(theorem.sentence(PLAIN))}
+    if theorem.subject.interval:
+        arrays["interval"] = np.array([float(p) for p in theorem.subject.interval])
+    if channels := witness.channels:
+        parties = range(len(witness.measurements))
+        arrays |= {kind: np.array([float(channels.value(kind, k)) for k in parties]) for kind in channels.values}
+    return arrays
 
 
 def _as_json(array: Array) -> Any:

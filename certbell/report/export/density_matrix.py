@@ -6,28 +6,24 @@ from io import BytesIO
 import numpy as np
 
 from ...checker.state import State
-from ...checker.theorem import AnyTheorem, Theorem
+from ...checker.theorem import AnyTheorem
 from ...errors import InputError
 from ...exact.arrays import density, weighted_kets
 from ...exact.input_limits import MATRIX_SIZE
+from ..presenters.kinds import presenter_of
 from .array_files import Arrays, json_members, mat_file
 
 
-def _held(theorem: AnyTheorem) -> Sequence[State]:
-    states = theorem.claim.states
-    if not states.anchors:
-        return (
-            [theorem.witness.state]
-            if isinstance(theorem, Theorem) and theorem.witness and theorem.witness.state
-            else []
-        )
-    return states.anchors[bool(states.interval) and states.anchors[0].noise == 1 :]
-
-
 def _only_state(theorems: Sequence[AnyTheorem]) -> State:
-    held = [state for theorem in theorems for state in _held(theorem)]
+    """Always the source's, before any channels. Theorems that follow one from counts are about its fit."""
+    held: list[State] = []
+    for theorem in map(presenter_of, theorems):
+        if theorem.fit and not held:
+            return theorem.fit
+        own = theorem.fit or (theorem.witness and theorem.witness.state)
+        held += [own] if own else theorem.subject.held()
     if not held:
-        raise InputError("the certificate holds no state, because it proves only upper bounds over all states")
+        raise InputError("the certificate holds no state: none of its theorems is about one, or has a lower bound")
     if not all(held[0].equals(other) for other in held[1:]):
         raise InputError("the certificate holds several states, such as the two ends of a family; the report has each")
     return held[0]

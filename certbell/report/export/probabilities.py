@@ -9,18 +9,20 @@ from ...checker.inequality import Outcomes
 from ...checker.matrix import ONE, combine, identity
 from ...checker.rules.witness import Witness
 from ...checker.state import State
-from ...checker.theorem import AnyTheorem, Theorem
+from ...checker.theorem import AnyTheorem
 from ...errors import InputError
 from ...exact.arrays import Array, from_matrix
+from ..presenters.presenter import Presenter
 from ..wording.phrases import party_letter
-from ..wording.sentences import sentence
-from .array_files import Arrays, flat_file, witnessed
+from .array_files import Arrays, described, flat_file, witnessed
 
 MOST_CELLS = 2**22
 LAYOUT = (
     "p is [a, b, x, y]: the probability of the outcomes a and b given the settings x and y. More parties give "
     "[a, b, c, x, y, z] and so on. An outcome that a setting does not have gets 0. For a family, p is for the upper "
-    "end of the interval and p_low for the lower, and between them the probabilities are linear."
+    "end of the interval and p_low for the lower, and between them the probabilities are linear. From counts, p is "
+    "for the fitted state. Noise and loss are included, at the values by party in efficiency, damping, dephasing and "
+    "depolarising; for a threshold in one of these, that is the worst end of the interval."
 )
 
 
@@ -53,12 +55,17 @@ def _joint(state: State, effects: Sequence[Array]) -> Array:
     return np.asarray(total.real.clip(0, 1))
 
 
-def _predicted(state: State, witness: Witness, outcomes: Outcomes) -> Array:
+def _outcomes(witness: Witness) -> Outcomes:
+    return tuple(tuple(map(len, party)) for party in witness.measurements)
+
+
+def _predicted(state: State, witness: Witness) -> Array:
+    outcomes = _outcomes(witness)
     shape = [length for counts in outcomes for length in (max(counts), len(counts))]
     if prod(shape) > MOST_CELLS:
         raise InputError(f"the table of probabilities would have {prod(shape)} cells; the limit is {MOST_CELLS}")
     effects = []
-    for settings, counts, dim in zip(witness.measurements, outcomes, state.dims, strict=True):
+    for settings, counts, dim in zip(witness.on_source, outcomes, state.dims, strict=True):
         padded = np.zeros((max(counts), len(counts), dim, dim), complex)
         for x, povm in enumerate(settings):
             padded[: len(povm), x] = [from_matrix(effect) for effect in povm]
@@ -66,19 +73,23 @@ def _predicted(state: State, witness: Witness, outcomes: Outcomes) -> Array:
     return _joint(state, effects).reshape(shape).transpose([*range(0, len(shape), 2), *range(1, len(shape), 2)])
 
 
-def _arrays(theorem: Theorem, witness: Witness) -> Arrays:
-    states = theorem.claim.states
-    ends = [witness.state] if witness.state else states.ends()
-    tables = [_predicted(end, witness, theorem.claim.inequality.outcomes) for end in ends]
-    arrays = {"theorem": np.array(sentence(theorem)), "p": tables[-1]}
-    if states.interval:
-        arrays |= {"p_low": tables[0], "interval": np.array([float(p) for p in states.interval])}
-    return arrays
+def _arrays(theorem: Presenter, witness: Witness) -> Arrays:
+    own = witness.state or theorem.fit
+    tables = [_predicted(end, witness) for end in ([own] if own else theorem.subject.extremes())]
+    return described(theorem, witness) | {"p": tables[-1]} | ({"p_low": tables[0]} if theorem.subject.ends else {})
 
 
-def _csv_file(theorems: Sequence[Theorem], witnesses: Sequence[Arrays]) -> bytes:
+def _tables(theorem: Presenter, witness: Witness) -> list[tuple[float | str, str]]:
+    """The value of the family's parameter for each table, and the table's name."""
+    if ends := theorem.subject.ends:
+        return [(float(ends[0]), "p_low"), (float(ends[1]), "p")]
+    parameter = theorem.subject.parameter_of(witness)
+    return [("" if parameter is None else float(parameter), "p")]
+
+
+def _csv_file(found: Sequence[tuple[Presenter, Witness]], witnesses: Sequence[Arrays]) -> bytes:
     """A row for each probability, with the indices of the array."""
-    parties = {len(theorem.claim.inequality.outcomes) for theorem in theorems}
+    parties = {len(witness.measurements) for _, witness in found}
     if len(parties) > 1:
         raise InputError("the theorems have different numbers of parties, which one CSV table cannot hold: use .npz")
     (count,) = parties
@@ -90,10 +101,9 @@ def _csv_file(theorems: Sequence[Theorem], witnesses: Sequence[Arrays]) -> bytes
     )
     is_numbered, has_parameter = len(witnesses) > 1, any("interval" in arrays for arrays in witnesses)
     rows = [["witness"] * is_numbered + ["parameter"] * has_parameter + [*names, "p"]]
-    for number, (theorem, arrays) in enumerate(zip(theorems, witnesses, strict=True), 1):
-        outcomes = theorem.claim.inequality.outcomes
-        ends = zip(arrays["interval"].tolist(), ("p_low", "p"), strict=True) if "interval" in arrays else [("", "p")]
-        for parameter, name in ends:
+    for number, ((theorem, witness), arrays) in enumerate(zip(found, witnesses, strict=True), 1):
+        outcomes = _outcomes(witness)
+        for parameter, name in _tables(theorem, witness):
             start = [number] * is_numbered + [parameter] * has_parameter
             for index, chance in np.ndenumerate(arrays[name]):
                 if all(index[k] < outcomes[k][index[count + k]] for k in range(count)):
@@ -102,8 +112,7 @@ def _csv_file(theorems: Sequence[Theorem], witnesses: Sequence[Arrays]) -> bytes
 
 
 def probabilities_file(theorems: Sequence[AnyTheorem], kind: str) -> bytes:
+    """Arrays as `LAYOUT` describes them, in a file of the kind "npz", "mat", "json" or "csv"."""
     found = witnessed(theorems)
     witnesses = [_arrays(*each) for each in found]
-    return (
-        _csv_file([theorem for theorem, _ in found], witnesses) if kind == "csv" else flat_file(LAYOUT, witnesses, kind)
-    )
+    return _csv_file(found, witnesses) if kind == "csv" else flat_file(LAYOUT, witnesses, kind)

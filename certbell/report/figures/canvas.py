@@ -1,6 +1,6 @@
 """What the pictures share: size, style, captions and the marks for verdicts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from textwrap import fill
@@ -13,13 +13,12 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...checker.theorem import AnyTheorem, Theorem
 from ...errors import InputError
-from ..paper.statements import capitalised, claims, within
-from ..paper.subjects import inequality_title, limits_of, radius_remark, subject_of, title
+from ..presenters.families import Group, claims, is_window, shared_subject
+from ..presenters.presenter import Presenter
+from ..subjects.subject import Mood
 from ..wording.markup import Markup
-from ..wording.open_stretches import is_window
-from ..wording.sentences import shared_states
+from ..wording.phrases import capitalised
 
 WIDTH = 6.4
 LINE_HEIGHT = 0.16
@@ -30,6 +29,7 @@ SHADES: dict[str, dict[str, Any]] = {
     "no-violation": {"facecolor": "#d3e1ee", "linewidth": 0},
     "violation": {"facecolor": "#fdf3ec", "edgecolor": "#e3ae92", "hatch": "///", "linewidth": 0},
     "undecided": {"facecolor": "white", "edgecolor": "0.7", "hatch": "..", "linewidth": 0},
+    "bound": {"facecolor": "white", "edgecolor": "0.7", "hatch": "..", "linewidth": 0},
     "entangled": {"facecolor": "#8fb4d4", "linewidth": 0},
     "open": {"facecolor": "white", "linewidth": 0},
 }
@@ -69,6 +69,7 @@ class Canvas(Figure):
     """A figure that needs no pyplot, and so no display, and that Jupyter shows as it is."""
 
     def rendered(self, kind: str, dpi: int | None = None) -> bytes:
+        """As a file of the kind "png", "pdf" or "svg". The same figure always gives the same bytes."""
         file = BytesIO()
         with print_style():
             self.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
@@ -84,25 +85,23 @@ def wrapped(text: str) -> str:
     return fill(text, width, break_on_hyphens=False, max_lines=12, placeholder=" ...")
 
 
-def caption(theorem: AnyTheorem) -> str:
-    states = theorem.claim.states
-    subject = subject_of(states) if states.anchors else None
-    said = claims([theorem], subject, title(subject) if subject else "", LETTERING)
-    return wrapped(" ".join(said + (limits_of(subject, LETTERING) if subject else [])))
+def caption(theorem: Presenter) -> str:
+    """The title of a picture of one theorem: the theorem itself, and what it does not cover."""
+    said = claims([theorem], theorem.subject.in_title, LETTERING)
+    return wrapped(" ".join(said + theorem.limits(LETTERING) + theorem.subject.limits(LETTERING)))
 
 
-def family_title(theorems: Sequence[AnyTheorem]) -> str:
-    first, subject = theorems[0], subject_of(shared_states(theorems))
-    text = capitalised(within(subject, title(subject), "every", LETTERING))
-    if isinstance(first, Theorem) and not is_window(theorems):
-        text += f", and {inequality_title(first.claim, LETTERING)[0]}"
-    return wrapped(". ".join([text, *limits_of(subject, LETTERING)]))
+def family_title(theorems: Group) -> str:
+    """The title of a picture of one family, whose key has the theorems."""
+    subject = shared_subject(theorems)
+    text = capitalised(subject.in_title(Mood.NEUTRAL, LETTERING))
+    text += "" if is_window(theorems) else f", and {theorems[0].inequality_title(LETTERING)}"
+    return wrapped(". ".join([text, *subject.limits(LETTERING)]))
 
 
-def footnote(theorems: Sequence[AnyTheorem]) -> str:
+def footnote(theorems: Group) -> str:
     """The radius that the title leaves out, if any, for theorems that share their states."""
-    states = shared_states(theorems)
-    return " ".join(radius_remark(subject_of(states), LETTERING)) if states.anchors else ""
+    return " ".join(shared_subject(theorems).radius_remark(LETTERING))
 
 
 def add_key(figure: Canvas, entries: dict[str, Artist], remark: str) -> float:
@@ -115,15 +114,18 @@ def add_key(figure: Canvas, entries: dict[str, Artist], remark: str) -> float:
 
 
 def key(shade: str) -> Patch:
+    """A sample of one of the `SHADES`, for a legend."""
     style: dict[str, Any] = {"edgecolor": "0.5", **SHADES[shade], "linewidth": 0.5}
     return Patch(**style)
 
 
 def height_of(*texts: str) -> float:
+    """In inches."""
     return LINE_HEIGHT * sum(text.count("\n") + 1 for text in texts)
 
 
 def coordinate(value: fmpq) -> float:
+    """As a float, unless matplotlib could not scale an axis to it."""
     if abs(value) > 10**300:
         raise InputError("the bounds are too large to plot")
     return int(value.p) / int(value.q)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ...checker.theorem import Theorem
-from ..paper.statements import stretch
+from ..presenters.bounds import Bounds
+from ..presenters.families import open_stretches, stretch
+from ..presenters.presenter import VERDICTS
 from ..wording.numerals import BRIEF
-from ..wording.sentences import VERDICTS, measurement_scope, open_stretches
 from ..wording.white_noise import witness_values
 from .canvas import (
     BLUE,
@@ -28,39 +28,40 @@ from .canvas import (
 STRIP = (1.02, 1.09)
 """Its bottom and top, in heights of the axes."""
 ATTAINED = "With the certificate's fixed measurements\n(others may give more)"
-AT_MOST = "Upper bound for all measurements"
+AT_MOST = "Upper bound, whatever the settings"
 """Neither line is S: one witness serves a whole interval, and is the best at one end only."""
 
 
-def _bounds(axes: Axes, theorem: Theorem, ends: list[float]) -> dict[str, Artist]:
+def _bounds(axes: Axes, theorem: Bounds, ends: list[float]) -> dict[str, Artist]:
     lines: dict[str, Artist] = {}
     if theorem.witness:
-        heights = [coordinate(height) for height in witness_values(theorem, theorem.witness)]
+        heights = [coordinate(height) for height in witness_values(theorem.theorem, theorem.witness)]
         (lines[ATTAINED],) = axes.plot(ends, heights, "^-", color=RED, linewidth=1.4, markersize=5)
-    if theorem.claim.upper is not None:
-        heights = [coordinate(theorem.claim.upper)] * 2
+    if theorem.upper is not None:
+        heights = [coordinate(theorem.upper)] * 2
         (lines[AT_MOST],) = axes.plot(ends, heights, "v-", color=BLUE, linewidth=2.4, markersize=6)
     return lines
 
 
-def draw(theorems: Sequence[Theorem]) -> Canvas:
+def draw(theorems: Sequence[Bounds]) -> Canvas:
+    """For theorems about one inequality and one segment of states."""
     title = family_title(theorems)
     figure = Canvas(layout="constrained")
     axes = figure.subplots()
     regions: dict[str, Artist] = {}
     lines: dict[str, Artist] = {}
     for theorem in theorems:
-        if ends := theorem.claim.states.interval:
+        if ends := theorem.subject.interval:
             low, high = map(coordinate, ends)
             if theorem.verdict != "undecided":
-                name = f"{VERDICTS[theorem.verdict]} for {stretch(theorem, theorems)}{measurement_scope(theorem)}"
+                name = f"{VERDICTS[theorem.verdict]} for {stretch(theorem, theorems)}{theorem.scope()}"
                 regions[wrapped(name)] = axes.axvspan(low, high, *STRIP, clip_on=False, **SHADES[theorem.verdict])
                 # An interval too short to shade still shows by its ends.
                 axes.vlines([low, high], *STRIP, "0.3", transform=axes.get_xaxis_transform(), lw=0.5, clip_on=False)
             lines |= _bounds(axes, theorem, [low, high])
     regions |= {wrapped(f"Left open: {left}"): key("open") for left in open_stretches(theorems, BRIEF)}
     axes.hlines(STRIP, 0, 1, "0.3", transform=axes.transAxes, lw=0.5, clip_on=False)
-    local = coordinate(theorems[0].local_bound)
+    local = coordinate(theorems[0].theorem.local_bound)
     lines["Local bound"] = axes.axhline(local, color="black", linestyle="--", linewidth=0.8, zorder=1.5)
     for line in axes.lines:
         line.set_clip_on(False)

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from ...checker.matrix import ONE, ZERO, Entries, Matrix, combine, identity
 from ...checker.state import State
+from ...checker.state_sets import Interval
 from ...exact.arrays import from_entries, rounded
-from ..wording.open_stretches import Stretch
 
 MOST_QUBITS, MOST_STEPS, BITS = 6, 12, 40
 BEYOND = fmpq(2)
@@ -47,7 +47,7 @@ def _reach(near: Entries, far: Entries, size: int) -> fmpq:
     return reach
 
 
-def entangled(start: State, end: State, radius: fmpq) -> list[Stretch]:
+def entangled(start: State, end: State, radius: fmpq) -> list[Interval]:
     """Open intervals of p, for all within the radius of (1 - p) start + p end. One that has 0 or 1 runs past it."""
     if set(start.dims) != {2} or len(start.dims) > MOST_QUBITS:
         return []

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from ...checker.rules.witness import Witness
-from ...checker.theorem import Theorem
+from ..presenters.presenter import Presenter
 from ..wording.bloch import SHORTEST, Bloch, directions
+from ..wording.channels import missing_clicks
 from ..wording.phrases import party_name
-from ..wording.typed_inequality import is_binary
-from .canvas import BLUE, WIDTH, Canvas, caption, footnote, height_of
+from .canvas import BLUE, LETTERING, WIDTH, Canvas, caption, footnote, height_of, wrapped
 
 _TURN, _TILT = radians(28), radians(18)
 VIEW = np.array(
@@ -89,9 +89,9 @@ def _party(axes: Axes, effects: dict[str, Bloch], view: Point, radius: float) ->
                 axes.text(right, up, name, ha="center", va="center", weight="bold", fontsize=8)
 
 
-def draw(theorem: Theorem, witness: Witness) -> Canvas:
+def draw(theorem: Presenter, witness: Witness) -> Canvas:
     """Laid out in inches, since matplotlib's own layout lets text overlap beside axes of a fixed shape."""
-    parties, binary = len(witness.measurements), is_binary(theorem.claim.inequality)
+    parties, binary = len(witness.measurements), all(len(povm) == 2 for own in witness.measurements for povm in own)
     columns = 2 if parties in (2, 4) else min(parties, 3)
     effects = [
         {name.removesuffix("=0" * binary): effect for name, effect in directions(witness, party).items()}
@@ -105,7 +105,8 @@ def draw(theorem: Theorem, witness: Witness) -> Canvas:
     title, radius = caption(theorem), min(1, WIDTH / columns / 2 / LIMITS[0])
     shown = "each setting's first outcome" if binary else "the outcomes"
     remark = "All lie in the x-z plane." if is_flat else "Dashed ones point away from the reader."
-    remarks = f"Bloch vectors of {shown}. {remark}\n{footnote([theorem])}".strip()
+    losses = map(wrapped, missing_clicks(witness, LETTERING))
+    remarks = "\n".join([f"Bloch vectors of {shown}. {remark}", *losses, footnote([theorem])]).strip()
     panel, head, foot = 2 * radius * LIMITS, height_of(title) + 0.15, height_of(remarks) + 0.09
     row_height = 0.25 + panel[1] + 0.1 + max(map(height_of, keys))
     height = head + ceil(parties / columns) * row_height + foot

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Reference(NamedTuple):
+    """An article in a journal."""
+
     authors: str
     journal: str
     volume: int
@@ -14,6 +16,7 @@ class Reference(NamedTuple):
 _PRL, _PRA, _PLA = "Phys. Rev. Lett.", "Phys. Rev. A", "Phys. Lett. A"
 REFERENCES = {
     "AcinMassarPironio2012": Reference("A. Acín, S. Massar, and S. Pironio", _PRL, 108, "100402", 2012),
+    "Agrawal2020": Reference("R. Agrawal", "IEEE Trans. Inf. Theory", 66, "6297", 2020),
     "Braunstein1999": Reference(
         "S. L. Braunstein, C. M. Caves, R. Jozsa, N. Linden, S. Popescu, and R. Schack", _PRL, 83, "1054", 1999
     ),

@@ -6,11 +6,14 @@ from math import isqrt
 from typing import NamedTuple
 
 from ...exact.number_syntax import parse_rational
+from ..wording.checked_labels import WHITE_NOISE, Named
 from ..wording.numerals import exactly
 from ..wording.phrases import spelled, systems
 
 
 class Formula(NamedTuple):
+    """A state by its name in a paper, its density operator, its dimension, and the papers that it comes from."""
+
     name: str
     operator: str
     where: tuple[str, ...]
@@ -22,10 +25,12 @@ class Formula(NamedTuple):
 
     @property
     def title(self) -> str:
+        """The name for a picture."""
         return self.full_name or self.name
 
 
 def name_and_values(label: str) -> tuple[str, dict[str, str]]:
+    """The parts of a label such as werner:d=2,p=0.7."""
     name, _, written = label.partition(":")
     return name, dict(item.split("=") for item in written.split(",") if item)
 
@@ -174,3 +179,24 @@ def primed(state: Formula) -> Formula:
         return re.sub(r"([ΦΨψχΠW]|GHZ|(?<![a-z])a(?![a-z]))([_^]\{.*?\})?", r"\1\2′", text)
 
     return state._replace(operator=marked(state.operator), where=tuple(map(marked, state.where)))
+
+
+def formula_of(named: Named) -> Formula | None:
+    """A named state or family, or a mixture of two named states."""
+    end = formula(named.name)
+    if end is None or named.start is None:
+        return end
+    if named.start == WHITE_NOISE:
+        name, title = (f"{words} mixed with white noise" for words in (end.name, end.title))
+        return end._replace(name=name, full_name=title, operator=mixed("p", end.operator, f"I/{end.size}"))
+    if (start := formula(named.start)) is None:
+        return None
+    equations = {*start.where, *end.where}
+    if len({equation.partition(" = ")[0] for equation in equations}) < len(equations):
+        start = primed(start)
+    where, sources = (tuple(dict.fromkeys(both)) for both in (end.where + start.where, end.sources + start.sources))
+    name, title = (
+        f"a mixture of {end.name} and {start.name}",
+        f"the mixture of {end.title}, with weight p, and {start.title}",
+    )
+    return Formula(name, mixed("p", end.operator, start.operator), where, end.size, sources, title)

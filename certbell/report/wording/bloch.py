@@ -12,6 +12,7 @@ from .phrases import setting_name
 SHORTEST = 1e-6
 """A vector under this length is what rounding left of a multiple of the identity, and has no direction."""
 NOISE = 1e-12
+"""A component under this size is taken as 0."""
 
 
 class Bloch(NamedTuple):
@@ -24,6 +25,7 @@ class Bloch(NamedTuple):
 
     @property
     def vector(self) -> tuple[float, float, float]:
+        """(x, y, z)."""
         return self.x, self.y, self.z
 
     @property
@@ -36,6 +38,7 @@ class Bloch(NamedTuple):
 
     @property
     def is_rank_one_projector(self) -> bool:
+        """Up to rounding."""
         return abs(self.trace - 1) < SHORTEST and abs(hypot(*self.vector) - 1) < SHORTEST
 
     @property
@@ -51,6 +54,7 @@ class Bloch(NamedTuple):
 
 
 def bloch(effect: Matrix) -> Bloch:
+    """Of a Hermitian 2 x 2 matrix."""
     real, imag = effect.real, effect.imag
     parts = real[0, 0] + real[1, 1], 2 * real[1, 0], 2 * imag[1, 0], real[0, 0] - real[1, 1]
     # Otherwise the sign of a rounding error would decide between an angle of 180° and one of -180°.
@@ -63,6 +67,7 @@ def fits_polariser(effects: Sequence[Bloch]) -> bool:
 
 
 def witness_dims(witness: Witness) -> list[int]:
+    """The dimension of each party."""
     return [party[0][0].shape[0] for party in witness.measurements]
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...checker.claim import Claim
 from ...checker.errors import Rejected
+from ...checker.inequality import Inequality
 from ...checker.state import State
-from ...checker.state_sets import States
+from ...checker.state_sets import StoredStates
 from ...errors import InputError
 
 # Anything else, a file name for one, is dismissed without the cost of importing the catalogue.
@@ -33,36 +33,38 @@ class Named(NamedTuple):
 WHITE_NOISE = "white noise"
 
 
-def inequality_name(claim: Claim) -> str | None:
-    if not _NAME.fullmatch(claim.inequality_label or ""):
+def inequality_name(inequality: Inequality, label: str | None) -> str | None:
+    """The label as the catalogue writes it, if it names exactly this expression."""
+    if label is None or not _NAME.fullmatch(label):
         return None
     from ...catalog import named_inequality
 
     with suppress(*_FAILURES):
-        given = named_inequality(claim.inequality_label or "", outcomes=claim.inequality.outcomes)
-        if given.inequality == claim.inequality:
+        given = named_inequality(label, outcomes=inequality.outcomes)
+        if given.inequality == inequality:
             return given.label
     return None
 
 
-def states_name(states: States) -> Named | None:
+def states_name(states: StoredStates) -> Named | None:
+    """What the label names, if the catalogue gives exactly the stored states for it."""
     names = (states.label or "").split(" from ")
-    if not 0 < len(names) <= len(states.anchors) or not all(map(_NAME.fullmatch, names)):
+    if not 0 < len(names) <= len(states.stored) or not all(map(_NAME.fullmatch, names)):
         return None
-    size = states.anchors[0].size
-    if size > max(ALWAYS_REBUILT, *(8 * (len(own.kets) * size + len(own.sparse)) for own in states.anchors)):
+    size = states.stored[0].size
+    if size > max(ALWAYS_REBUILT, *(8 * (len(own.kets) * size + len(own.sparse)) for own in states.stored)):
         return None
     with suppress(*_FAILURES):
         named, rebuilt = _rebuilt(names, states)
-        if all(_same(ours, theirs) for ours, theirs in zip(rebuilt, states.anchors, strict=True)):
+        if all(_same(ours, theirs) for ours, theirs in zip(rebuilt, states.stored, strict=True)):
             return named
     return None
 
 
-def _rebuilt(names: list[str], states: States) -> tuple[Named, Sequence[State | None]]:
+def _rebuilt(names: list[str], states: StoredStates) -> tuple[Named, Sequence[State | None]]:
     from ...catalog import leaves_p_open, named_family, named_state
 
-    dims = states.anchors[0].dims
+    dims = states.dims
     if states.interval is None:
         given = named_state(names[0], dims=dims)
         return Named(str(given.label), given.distance), [given.state]

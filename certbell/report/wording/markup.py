@@ -6,12 +6,13 @@ from typing import TypeAlias
 
 LABEL_LENGTH = 60
 LINE_LENGTH = 100
+TABLE_WIDTH, TABLE_HEIGHT, CELL_WIDTH = 92, 30, 14
 Item: TypeAlias = "tuple[str, tuple[Item, ...]]"
 """An item of a list, with the items under it."""
 Table = Sequence[Sequence[str]]
 """Rows of formulas. The first row and the first column are headers."""
 _SCRIPTS = {"_": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"), "^": str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")}
-_SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "×": "x", "⟨": "<", "⟩": ">"})
+_SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "×": "x", "⟨": "<", "⟩": ">", "±": "+/-"})
 
 
 def quoted(label: str) -> str:
@@ -35,7 +36,14 @@ def _script(match: re.Match[str]) -> str:
 
 
 def column_widths(rows: Table) -> list[int]:
+    """In characters."""
     return [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+
+def fits_page(rows: Table) -> bool:
+    """Whether a table is small enough to read as plain text."""
+    widths = column_widths(rows)
+    return len(rows) <= TABLE_HEIGHT and max(widths) <= CELL_WIDTH and sum(widths) + 2 * len(widths) <= TABLE_WIDTH
 
 
 def _filled(text: str, first: str = "") -> str:
@@ -55,6 +63,7 @@ class Markup:
         self.cited: list[str] = []
 
     def math(self, formula: str) -> str:
+        """A formula within a line."""
         return re.sub(r"([_^])\{(.*?)\}", _script, formula) if "{" in formula else formula
 
     def cite(self, *keys: str) -> str:
@@ -67,9 +76,11 @@ class Markup:
         return text
 
     def heading(self, text: str) -> str:
+        """The title of a section."""
         return f"{text}\n{'-' * len(text)}"
 
     def paragraph(self, text: str) -> str:
+        """Sentences that have been marked up already."""
         return _filled(text)
 
     def displayed(self, before: str, formulas: Sequence[str], after: str = "") -> str:
@@ -77,16 +88,19 @@ class Markup:
         return self.paragraph(" ".join(filter(None, [before, *map(self.math, formulas), after])))
 
     def outline(self, items: Sequence[Item], indent: str = "") -> str:
+        """A nested list."""
         lines = []
         for text, children in items:
             lines += [_filled(text, f"{indent}- "), self.outline(children, f"{indent}  ")]
         return "\n".join(filter(None, lines))
 
     def table(self, rows: Table) -> str:
+        """With its columns set flush right."""
         widths = column_widths(rows)
         return "\n".join("  " + "  ".join(map(str.rjust, row, widths)) for row in rows)
 
     def document(self, blocks: Sequence[str]) -> str:
+        """The whole, from what the other methods returned."""
         return "\n\n".join(blocks)
 
 

@@ -1,6 +1,7 @@
 """Exact numbers as numerals that never claim more than the numbers do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from math import floor, log10
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -37,6 +38,7 @@ def _as_decimal(value: fmpq, any_length: bool = False) -> str | None:
 
 
 def exactly(value: fmpq) -> str:
+    """As a decimal if that ends soon, and else as a fraction."""
     return _as_decimal(value) or str(value)
 
 
@@ -69,12 +71,35 @@ def _briefly_below(value: fmpq, *neighbours: fmpq | None, digits: int = FEW_DIGI
 
 
 class Rounding(NamedTuple):
+    """A way to round downward, and its mirror image. Both take a value, its neighbours, and perhaps `digits`."""
+
     below: Callable[..., str]
 
     def above(self, value: fmpq, *neighbours: fmpq | None, **options: int) -> str:
+        """A numeral that is not under the value."""
         opposite = self.below(-value, *(None if other is None else -other for other in neighbours), **options)
         return f"-{opposite}" if value < 0 else opposite.removeprefix("-")
 
 
 FULL, BRIEF = Rounding(below), Rounding(_briefly_below)
 above = FULL.above
+
+
+def interval(ends: tuple[fmpq, fmpq], rounding: Rounding = FULL, others: Sequence[fmpq] = ()) -> str:
+    """An interval of p, rounded inward, by less than the way to any of the `others`."""
+    low, high = ends
+    if low == high:
+        return f"p = {exactly(low)}"
+    start = rounding.above(low, high, *(p for p in others if p < low))
+    return f"{start} ≤ p ≤ {rounding.below(high, low, *(p for p in others if p > high))}"
+
+
+def percent(confidence: fmpq) -> str:
+    """A confidence level, rounded down."""
+    return f"{BRIEF.below(100 * confidence, fmpq(100))}%"
+
+
+def with_error(value: float, error: float) -> str:
+    """An estimate, to the second digit of its positive standard error."""
+    places = max(0, 1 - floor(log10(error)))
+    return f"{value:z.{places}f} ± {error:.{places}f}"

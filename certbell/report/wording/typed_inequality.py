@@ -1,10 +1,14 @@
 """An inequality as a formula, in the notation that certbell reads back."""
 
 from collections.abc import Callable, Mapping
+from itertools import product
+from math import prod
 
 from flint import fmpq
 
 from ...checker.inequality import Event, Inequality
+from ...checker.matrix import ZERO
+from ...checker.words import Word
 from .numerals import shortest
 from .phrases import party_letter, setting_name
 
@@ -33,10 +37,12 @@ def _sum(terms: Mapping[Event, fmpq], symbol: Callable[[Event], str]) -> str:
 
 
 def is_binary(inequality: Inequality) -> bool:
+    """Whether every setting has two outcomes."""
     return {count for party in inequality.outcomes for count in party} == {2}
 
 
 def in_probabilities(inequality: Inequality, most_terms: int) -> str | None:
+    """The Collins-Gisin sum, unless it has more terms than that."""
     return _sum(inequality.terms, _probability) if len(inequality.terms) <= most_terms else None
 
 
@@ -48,6 +54,31 @@ def in_correlators(inequality: Inequality, most_terms: int) -> str | None:
     # A constant that only the correlators need shows that the inequality was made in probabilities.
     slack = 2 if not inequality.constant and ((),) * len(inequality.outcomes) in inequality.correlators else 1
     return None if other and len(other) < slack * len(formula) else formula
+
+
+def _in_one_context(expression: Inequality, most_terms: int) -> str | None:
+    """As a sum of joint probabilities, last outcomes included, if no party has two settings in it."""
+    used = [{word[0][0] for word in words if word} for words in zip(*expression.terms, strict=True)]
+    if not any(used) or max(map(len, used)) > 1:
+        return None
+    axes: list[list[Word]] = [
+        [((x, a),) for x in settings for a in range(counts[x])] or [()]
+        for settings, counts in zip(used, expression.outcomes, strict=True)
+    ]
+    if prod(map(len, axes)) > most_terms:
+        return None
+
+    def value_at(joint: Event) -> fmpq:
+        terms = expression.terms.items()
+        return sum((c for event, c in terms if all(x in ((), y) for x, y in zip(event, joint, strict=True))), ZERO)
+
+    return _sum({joint: value for joint in product(*axes) if (value := value_at(joint))}, _probability)
+
+
+def shortest_formula(expression: Inequality, most_terms: int) -> str | None:
+    """For an expression that need not be an inequality, such as one probability. None if it has too many terms."""
+    usual = in_correlators(expression, most_terms) or in_probabilities(expression, most_terms)
+    return min(filter(None, [usual, _in_one_context(expression, most_terms)]), key=len, default=None)
 
 
 def _shows_its_scenario(inequality: Inequality) -> bool:

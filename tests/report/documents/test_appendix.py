@@ -8,8 +8,7 @@ import pytest
 from report_kit import CORPUS, HOSTILE, ROOT, checked, chsh, corpus, family, segment, state, violation, window
 
 from certbell import verify
-from certbell.report.documents import outline
-from certbell.report.paper import subjects
+from certbell.report.paper import inequalities, outline
 from certbell.report.paper.references import REFERENCES
 
 
@@ -69,7 +68,7 @@ def test_the_bibliography_has_what_is_cited():
     text = printed(checked(*family()))
     cited = {key for keys in re.findall(r"\\cite\{(.*?)\}", text) for key in keys.split(",")}
     assert cited == set(re.findall(r"\\bibitem\{(.*?)\}", text)) >= {"LiangDoherty2007", "Horodecki1995", "CHSH1969"}
-    tables = (*outline.SOURCES.values(), *(sources for _, sources in subjects.INEQUALITIES.values()))
+    tables = (*outline.SOURCES.values(), *(sources for _, sources in inequalities.INEQUALITIES.values()))
     assert {key for keys in tables for key in keys} <= set(REFERENCES)
 
 

@@ -25,7 +25,7 @@ from certbell import InputError, Result
 from certbell.checker.locality.grounds import GROUNDS
 from certbell.checker.rules.identity import TERMS
 from certbell.checker.tree import RULES
-from certbell.report.documents import model_outline, outline
+from certbell.report.paper import model_outline, outline
 
 
 class Page(HTMLParser):

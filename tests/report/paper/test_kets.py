@@ -12,7 +12,8 @@ from certbell.catalog.named_inequalities import INEQUALITIES
 from certbell.catalog.named_states import STATES
 from certbell.checker.state_sets import Segment
 from certbell.exact.arrays import density
-from certbell.report.paper import state_formulas, subjects
+from certbell.report.paper import inequalities, state_formulas
+from certbell.report.subjects.kinds import subject_of
 
 SYMBOL = r"(?:[ΦΨψχΠW]|GHZ|\ba\b)(?:[_^]\{[^}]*\})?′?"
 
@@ -79,7 +80,7 @@ def test_the_formula_is_the_family(label):
     family = catalog.named_family(end)
     anchors = (catalog.named_state(start).state if start else family.start), family.end
     states = Segment(*anchors, (fmpq(0), fmpq(1)), fmpq(1), label)
-    formula = subjects.subject_of(states).formula
+    formula = subject_of(states).formula
     assert worked_out(formula, family.end.dims, 0.3) == pytest.approx(density(states.at(fmpq(3, 10))), abs=1e-12)
 
 
@@ -90,4 +91,4 @@ def test_long_sums_and_copies():
 
 
 def test_every_name_has_words():
-    assert (set(state_formulas.FORMULAS), set(subjects.INEQUALITIES)) == (set(STATES), set(INEQUALITIES))
+    assert (set(state_formulas.FORMULAS), set(inequalities.INEQUALITIES)) == (set(STATES), set(INEQUALITIES))

@@ -49,6 +49,7 @@ GROUNDS: dict[str, Callable[[Ground, bool, Markup], Item]] = {
 
 
 def ground_outline(ground: Ground, projective: bool, markup: Markup) -> Item:
+    """A ground without words is still named, so that a new one does not stop a report."""
     if ground.kind not in GROUNDS:
         return f"what the certificate format calls {markup.code(ground.kind)}.", ()
     return GROUNDS[ground.kind](ground, projective, markup)

@@ -1,16 +1,16 @@
-"""The proof of a theorem in words. Only a proof that the checker has accepted may be passed in."""
+"""The proof of an upper bound in words. Only a proof that the checker has accepted may be passed in."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from ...checker.state_sets import States
-from ...checker.theorem import AnyTheorem, LocalityTheorem, Theorem
+from ...checker.state_sets import Interval
+from ...checker.theorem import BoundTheorem
 from ...exact.encoding import Json
-from ..paper.references import LIANG_DOHERTY
 from ..wording.markup import Item, Markup
-from ..wording.numerals import BRIEF, exactly
+from ..wording.numerals import exactly
 from ..wording.phrases import counted, listed
-from .model_outline import DIAGONAL, ground_outline
+from .model_outline import DIAGONAL
+from .references import LIANG_DOHERTY
 
 DEPTH = 4
 """Of nested lists: all that LaTeX allows."""
@@ -132,36 +132,25 @@ def _argument(step: Json, depth: int, markup: Markup) -> Item:
     return f"{_identity(step, markup) if step['rule'] == 'identity' else _worded(step['rule'], ARGUMENTS, markup)}.", ()
 
 
-def _lower(theorem: Theorem) -> str:
-    states = theorem.claim.states
-    given = "measurements" if states.anchors else "a state and measurements"
-    where = " at both ends of the interval, and is linear between them" if states.interval else ""
-    return f"Lower bound: the certificate gives {given}, whose value is computed exactly{where}."
-
-
-def _at_each_end(what: str, arguments: Sequence[Item], states: States, markup: Markup) -> list[Item]:
-    places = [f" at {markup.math(f'p = {exactly(p)}')}" for p in states.interval or ()] or [""]
+def at_each_end(what: str, arguments: Sequence[Item], ends: Interval | None, markup: Markup) -> list[Item]:
+    """Items for the argument about one state, or for those at the two `ends` of a segment."""
+    places = [f" at {markup.math(f'p = {exactly(p)}')}" for p in ends or ()] or [""]
     if len(arguments) == 2 and arguments[0] == arguments[1]:
         places = [" and".join(places)]
     return [(f"{what}{place}: {text}", under) for place, (text, under) in zip(places, arguments, strict=False)]
 
 
-def proof_outline(theorem: AnyTheorem, proof: Json, markup: Markup) -> list[Item]:
-    states, remarks = theorem.claim.states, []
-    if isinstance(theorem, LocalityTheorem):
-        grounds = [ground_outline(ground, theorem.claim.projective, markup) for ground in theorem.grounds]
-        items = _at_each_end("Local model", grounds, states, markup)
-        if states.interval:
-            remarks.append("A mixture of local models is local, so there is one between the two ends.")
-    else:
-        items = [(_lower(theorem), ())] if theorem.witness else []
-        if ON_PROJECTORS & set(theorem.rules_used) and any(2 in party for party in theorem.claim.inequality.outcomes):
-            items.append(("With two outcomes projectors suffice, because the value is linear in each measurement.", ()))
-        trees = [_argument(tree, 1, markup) for tree in proof.get("upper", ())]
-        items += _at_each_end("Upper bound", trees, states, markup)
-        if trees and states.interval:
-            remarks.append(f"{markup.math('S')} is convex in the state, so the upper bound holds between the two ends.")
-    if states.radius:
-        distance = markup.math(BRIEF.below(states.radius))
-        remarks.append(f"The proof has a margin for any change of {distance}, in trace norm, to the stored state.")
-    return items + [(remark, ()) for remark in remarks]
+def _for_each_way(trees: Sequence[Json], markup: Markup) -> Item:
+    if len(trees) == 1:
+        return _argument(trees[0], 1, markup)
+    return f"there are {len(trees)} ways to count the missing clicks.", _grouped(trees, "way", 1, markup)
+
+
+def upper_outline(theorem: BoundTheorem, trees: Sequence[Json], ends: Interval | None, markup: Markup) -> list[Item]:
+    """The trees of an upper bound: for one state, or for each end of a segment, one for each way to count loss."""
+    items: list[Item] = []
+    if ON_PROJECTORS & set(theorem.rules_used) and any(2 in party for party in theorem.claim.inequality.outcomes):
+        items.append(("With two outcomes projectors suffice, because the value is linear in each measurement.", ()))
+    ways = len(trees) // (2 if ends else 1)
+    arguments = [_for_each_way(trees[start : start + ways], markup) for start in range(0, len(trees), ways)]
+    return items + at_each_end("Upper bound", arguments, ends, markup)

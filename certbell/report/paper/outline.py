@@ -32,6 +32,8 @@ ARGUMENTS = {
     "product": "the product relaxation, in which the bound less the expression is, on projectors and up to a bounded "
     "remainder, a sum of squares of polynomials that are linear in each measurement",
     "noisy": f"the state's {DIAGONAL}",
+    "local-mixture": "the state is a mixture of parts that have local models for these settings, and of a remainder "
+    "so near white noise that it is separable",
     "channel": "a local channel makes the state from another, such as its restriction to its support, and so it does "
     "no better than that other",
 }
@@ -47,7 +49,13 @@ TERMS = {
     "cut-products": "products of the linear conditions in force",
     "constraint": "terms that vanish on projectors",
 }
-DIVISIONS = {"split": "by the ranks of the projectors", "branch": "by linear cuts (branch and bound)"}
+DIVISIONS = {
+    "split": "by the ranks of the projectors",
+    "profiles": "by upper limits on the ranks of the effects",
+    "branch": "by linear cuts (branch and bound)",
+}
+SILENT = ("positive", "traces")
+"""Rules that only add conditions which every measurement meets."""
 SOURCES = {
     "split": (LIANG_DOHERTY,),
     "lagrange": (LIANG_DOHERTY,),
@@ -60,6 +68,7 @@ SOURCES = {
     "npa-matrix": ("NPA2008",),
     "product": ("Parrilo2003", LIANG_DOHERTY),
     "noisy": ("Braunstein1999",),
+    "local-mixture": ("Braunstein1999",),
     "products": ("Werner1989",),
     "ppt": ("Horodecki1996", "WernerWolf2000", "Fine1982"),
     "extension": ("Terhal2003",),
@@ -78,11 +87,11 @@ def _divided(step: Json) -> tuple[list[Json], set[str]]:
     leaves, passed, waiting = [], set(), [step]
     while waiting:
         step = waiting.pop()
-        if step["rule"] == "split":
+        if step["rule"] in ("split", "profiles"):
             waiting += [case["proof"] for case in step["cases"]]
         elif step["rule"] == "branch":
             waiting += [step["above"], step["below"]]
-        elif step["rule"] == "positive":
+        elif step["rule"] in SILENT:
             waiting.append(step["proof"])
         else:
             leaves.append(step)
@@ -126,6 +135,10 @@ def _argument(step: Json, depth: int, markup: Markup) -> Item:
             step = step["proof"]
         text, under = _argument(step, depth, markup)
         return f"{_worded('channel', ARGUMENTS, markup)}. For that state: {text}", under
+    if step["rule"] == "local-mixture":
+        kinds = sorted({model["kind"] for model in step["models"]})
+        because = listed([_worded(kind, MODELS, markup) for kind in kinds], "or")
+        return f"{_worded('local-mixture', ARGUMENTS, markup)}. A part has its model because {because}.", ()
     if step["rule"] == "local":
         because = _worded(step["model"]["kind"], MODELS, markup)
         return f"the state has a local model for these settings, because {because}.", ()
@@ -151,6 +164,13 @@ def upper_outline(theorem: BoundTheorem, trees: Sequence[Json], ends: Interval |
     items: list[Item] = []
     if ON_PROJECTORS & set(theorem.rules_used) and any(2 in party for party in theorem.claim.inequality.outcomes):
         items.append(("With two outcomes projectors suffice, because the value is linear in each measurement.", ()))
+    if "profiles" in theorem.rules_used:
+        extreme = (
+            "The value is largest at extreme POVMs, whose effects have few possible ranks"
+            f"{markup.cite('DAriano2005')}. With given ranks, no effect's trace exceeds its rank, and a POVM is the "
+            "corner of a projective measurement on a larger space (Naimark's dilation)."
+        )
+        items.append((extreme, ()))
     ways = len(trees) // (2 if ends else 1)
     arguments = [_for_each_way(trees[start : start + ways], markup) for start in range(0, len(trees), ways)]
     return items + at_each_end("Upper bound", arguments, ends, markup)

@@ -25,6 +25,7 @@ REFERENCES = {
     "Cavalcanti2016": Reference("D. Cavalcanti, L. Guerini, R. Rabelo, and P. Skrzypczyk", _PRL, 117, "190401", 2016),
     "ClauserHorne1974": Reference("J. F. Clauser and M. A. Horne", "Phys. Rev. D", 10, "526", 1974),
     "CollinsGisin2004": Reference("D. Collins and N. Gisin", "J. Phys. A", 37, "1775", 2004),
+    "DAriano2005": Reference("G. M. D'Ariano, P. Lo Presti, and P. Perinotti", "J. Phys. A", 38, "5979", 2005),
     "Designolle2023": Reference(
         "S. Designolle, G. Iommazzo, M. Besançon, S. Knebel, P. Gelß, and S. Pokutta",
         "Phys. Rev. Research",

@@ -161,6 +161,7 @@ class Bounds(Presenter):
         items, ends = lower_steps(self.theorem, self.subject, markup), self.subject.ends
         if trees := proof.get("upper"):
             items += ball_steps(self.theorem, markup) + loss_steps(proof)
+            items += plain(self.subject.upper_steps(self.theorem.rules_used))
             items += upper_outline(self.theorem, trees, ends, markup)
             if ends:
                 convex = f"{markup.math('S')} is convex in the state, so the upper bound holds between the two ends."

@@ -110,6 +110,7 @@ class UnderConditions(Presenter):
                 "Each condition is added to the expression with a Lagrange multiplier, so that the sum is no smaller "
                 "where the conditions hold. A bound on the sum needs none of them, and allows shared randomness."
             )
-            items += plain([lagrange]) + upper_outline(self.theorem, trees, ends, markup)
+            items += plain([lagrange, *self.subject.upper_steps(self.theorem.rules_used)])
+            items += upper_outline(self.theorem, trees, ends, markup)
             items += plain(["The sum is linear in the state, so its bound holds between the two ends."] * bool(ends))
         return items + plain(self.subject.closing_steps(markup))

@@ -1,6 +1,6 @@
 """All states, of any dimensions or of given ones."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ...checker.rules.witness import Witness
 from ..wording.markup import Markup
@@ -12,7 +12,7 @@ class EveryState(Subject):
     """An upper bound holds for each of them, and a lower bound for one. `dims` is None for any dimensions."""
 
     def __init__(self, dims: Sequence[int] | None) -> None:
-        self.family = ("all states", dims)
+        self._dims, self.family = dims, ("all states", dims)
         self._of = "" if dims is None else f" of {systems(dims)}"
 
     def phrase(self, mood: Mood, markup: Markup) -> str:
@@ -30,3 +30,9 @@ class EveryState(Subject):
 
     def lower_step(self, witness: Witness, markup: Markup) -> str:
         return f"a state and {super().lower_step(witness, markup)}"
+
+    def upper_steps(self, rules: Collection[str]) -> list[str]:
+        if self._dims is None or "product" not in rules:
+            return []
+        variables = "Schmidt coefficients" if len(self._dims) == 2 else "amplitudes"
+        return [f"The value is largest on a pure state, whose {variables} are variables of the product relaxation."]

@@ -1,6 +1,6 @@
 """A source behind local noise and lossy detectors. No phrase names the source without them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from flint import fmpq
 
@@ -86,6 +86,9 @@ class BehindChannels(Subject):
     def lower_step(self, witness: Witness, markup: Markup) -> str:
         behind = f". They act {channels_phrase(witness.channels, markup)}" if witness.channels else ""
         return self._source.lower_step(witness, markup) + behind
+
+    def upper_steps(self, rules: Collection[str]) -> list[str]:
+        return self._source.upper_steps(rules)
 
     def closing_steps(self, markup: Markup) -> list[str]:
         monotone = (

@@ -1,7 +1,7 @@
 """What every kind of subject can say of itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -124,6 +124,10 @@ class Subject(ABC):
     def lower_step(self, witness: Witness, markup: Markup) -> str:
         """How the lower bound is proved, to follow "the certificate gives"."""
         return "measurements, whose value is computed exactly"
+
+    def upper_steps(self, rules: Collection[str]) -> list[str]:
+        """What an upper bound by these rules must say of the states before its cases."""
+        return []
 
     def closing_steps(self, markup: Markup) -> list[str]:
         """The steps that every proof about these states ends with."""

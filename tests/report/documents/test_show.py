@@ -91,7 +91,7 @@ def test_bad_input(tmp_path, capsys):
 
 
 def test_every_rule_has_words():
-    assert set(RULES) <= {*outline.ARGUMENTS, *outline.DIVISIONS, "positive", "convex", "local", "identity"}
+    assert set(RULES) <= {*outline.ARGUMENTS, *outline.DIVISIONS, *outline.SILENT, "convex", "local", "identity"}
     assert (set(TERMS), set(GROUNDS)) == (set(outline.TERMS), set(model_outline.GROUNDS))
 
 

@@ -21,6 +21,7 @@ from .copies import copied
 from .name_syntax import (
     THREE_PARTIES,
     Values,
+    dimensions,
     find_name,
     integer,
     label,
@@ -43,6 +44,8 @@ _MODIFIERS = {"visibility": rational(0, 1), "copies": integer(1, 7)}
 
 @dataclass(frozen=True)
 class Entry:
+    """One line of the catalogue."""
+
     kind: Literal["state", "family", "inequality"]
     name: str
     """An example that can be typed as it stands."""
@@ -50,10 +53,12 @@ class Entry:
 
 
 def listing() -> list[Entry]:
+    """Every name, in the order that `certbell list` prints them."""
     affine = [entry for entry in STATES.values() if entry.affine]
     return [
         *(Entry("state", entry.example, entry.description) for entry in STATES.values()),
         Entry("state", "any", "every state of every dimension"),
+        Entry("state", "any:dims=2x2", "every state of these dimensions"),
         *(Entry("family", entry.example.rpartition("p=")[0][:-1], entry.description) for entry in affine),
         *(Entry("inequality", entry.example, entry.description) for entry in INEQUALITIES.values()),
     ]
@@ -62,8 +67,8 @@ def listing() -> list[Entry]:
 def named_state(spec: str, dims: Sequence[int] | None = None) -> GivenState:
     """With `dims`, a state of other dimensions is refused before it is built."""
     if find_name(spec, ["any"]):
-        read_values(spec, "any", {}, {})
-        return GivenState(None, label="any")
+        own = _dims_of_any(spec)
+        return GivenState(None, label=label("any", {"dims": "x".join(map(str, own))} if own else {}), all_of_dims=own)
     name, values = _read_state(spec)
     entry = STATES[name]
     require_values(name, values, entry.parameters, entry.example)
@@ -122,8 +127,10 @@ def with_copies(spec: str, copies: int) -> str:
     return label(name, {**values, "copies": values.get("copies", 1) * copies})
 
 
-def state_parties(spec: str) -> int:
-    """Of a named state or family, which is not built."""
+def state_parties(spec: str) -> int | None:
+    """Of a named state or family, which is not built. Plain `any` leaves them open."""
+    if find_name(spec, ["any"]):
+        return len(_dims_of_any(spec) or ()) or None
     name, values = _read_state(spec)
     return values["n"] if name in _COUNTING_PARTIES else 2
 
@@ -146,6 +153,12 @@ def named_inequality(spec: str, outcomes: Sequence[Sequence[int]] | None = None)
         raise InputError(f"{label(name, values)} has the outcomes {list(map(list, own))}, not those asked for")
     fractions = {key: value for key, value in values.items() if isinstance(value, fmpq)}
     return GivenInequality(entry.build(own, **fractions), label(name, values))
+
+
+def _dims_of_any(spec: str) -> tuple[int, ...] | None:
+    spec = re.sub(r"(?<=[0-9]) ?, ?(?=[0-9])", "x", spec)  # dims=2,2, as --dims allows
+    own: tuple[int, ...] | None = read_values(spec, "any", {"dims": dimensions}, {}).get("dims")
+    return own
 
 
 def _read_state(spec: str) -> tuple[str, Values]:

@@ -4,15 +4,18 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
+from math import prod
 from typing import Any
 
 from flint import fmpq
 
 from ..errors import InputError
+from ..exact import input_limits
 from ..exact.number_syntax import parse_rational, plain_signs, shown
 
 MAX_CHARACTERS = 1_000
 MAX_BITS = 200
+"""Of a parameter: 60 digits. Labels come from strangers' files, and must be cheap to rebuild."""
 THREE_PARTIES = {"n": 3}
 """The default of each name whose n counts parties."""
 
@@ -35,6 +38,8 @@ class Angle:
 
 
 def rational(low: int, high: int) -> Callable[[str], fmpq]:
+    """A reader of exact decimals and fractions from `low` to `high`."""
+
     def read(text: str) -> fmpq:
         value = parse_rational(text)
         if not low <= value <= high:
@@ -47,6 +52,8 @@ def rational(low: int, high: int) -> Callable[[str], fmpq]:
 
 
 def integer(low: int, high: int) -> Callable[[str], int]:
+    """A reader of whole numbers from `low` to `high`."""
+
     def read(text: str) -> int:
         if not re.fullmatch("[0-9]+", text) or not low <= int(text) <= high:
             raise InputError(f"it must be a whole number from {low} to {high}")
@@ -55,7 +62,20 @@ def integer(low: int, high: int) -> Callable[[str], int]:
     return read
 
 
+def dimensions(text: str) -> tuple[int, ...]:
+    """One for each party, as in 2x3."""
+    if not re.fullmatch(r"[1-9][0-9]{0,4}(?: ?[xX×] ?[1-9][0-9]{0,4})+", text):
+        raise InputError("it must give each party's dimension, as in 2x3")
+    dims = tuple(map(int, re.findall("[0-9]+", text)))
+    if len(dims) > input_limits.PARTIES or prod(dims) > input_limits.KET_SIZE:
+        raise InputError(
+            f"the limits are {input_limits.PARTIES} parties, and the dimension {input_limits.KET_SIZE} in all"
+        )
+    return dims
+
+
 def angle(text: str) -> Angle:
+    """A number of radians, or a multiple of pi such as 3pi/8."""
     multiple = re.fullmatch(r"([+-]?)(?:([0-9.]+(?:/[0-9]+ ?\*)?) ?\*? ?)?pi(?: ?/ ?([0-9]+))?", text.lower())
     if multiple is None:
         return Angle(rational(-7, 7)(text), of_pi=False)
@@ -68,11 +88,13 @@ def _key(name: str) -> str:
 
 
 def find_name(spec: str, names: Iterable[str]) -> str | None:
+    """The one of `names` that stands before the colon, whatever its case."""
     wanted = _key(plain_signs(spec).partition(":")[0])
     return next((name for name in names if _key(name) == wanted), None)
 
 
 def suggestion(spec: str, names: Iterable[str]) -> str:
+    """The end of a message about an unknown name."""
     known = {_key(name): name for name in names}
     close = get_close_matches(_key(spec.partition(":")[0])[:40], known, n=2)
     guess = f"Did you mean {' or '.join(known[key] for key in close)}? " if close else ""
@@ -80,6 +102,7 @@ def suggestion(spec: str, names: Iterable[str]) -> str:
 
 
 def require_name(spec: str, names: Collection[str], kind: str) -> str:
+    """As `find_name`, but an unknown name is refused."""
     name = find_name(spec, names)
     if name is None:
         raise InputError(f"no {kind} is called {shown(spec)}. {suggestion(spec, names)}")
@@ -109,11 +132,13 @@ def read_values(spec: str, name: str, parameters: Mapping[str, Parameter], defau
 
 
 def require_values(name: str, values: Values, wanted: Iterable[str], example: str) -> None:
+    """Refuse a name that lacks one of the `wanted` parameters."""
     if missing := [key for key in wanted if key not in values]:
         raise InputError(f"{name} needs a value for {' and '.join(missing)}, as in {example}")
 
 
 def label(name: str, values: Values) -> str:
+    """The canonical spelling, from which the same object is built again."""
     written = ",".join(f"{key}={_spelled(value)}" for key, value in values.items())
     return f"{name}:{written}" if written else name
 

@@ -12,5 +12,6 @@ PARTIES = 16
 SETTINGS = 1_000  # of one party
 OUTCOMES = 1_000  # of one setting
 KET_SIZE = 2**14
+PARTY_DIMENSION = 1_024  # the effects of CHSH then fill the 256 MiB that a certificate may have
 MATRIX_SIZE = 2_500
 DENSE_SIZE = 128  # a matrix with more entries than a dense one of this size is stored as kets

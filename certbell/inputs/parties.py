@@ -36,16 +36,19 @@ def whole_numbers(value: object, problem: str) -> tuple[int, ...]:
 
 
 def read_dims(value: object) -> Dims:
+    """Each party's dimension, from text such as `2x3` or from a sequence."""
     dims = whole_numbers(value, f"the dimensions must be whole numbers, as in {Option('dims', '2x3')}")
-    if min(dims) < 1 or len(dims) > input_limits.PARTIES or prod(dims) > input_limits.KET_SIZE:
-        raise InputError(
-            f"the dimensions must be positive, for at most {input_limits.PARTIES} parties, "
-            f"and {input_limits.KET_SIZE} in all"
-        )
+    if min(dims) < 1:
+        raise InputError("the dimensions must be positive")
+    if len(dims) > input_limits.PARTIES:
+        raise InputError(f"the state has {len(dims)} parties, and may have at most {input_limits.PARTIES} parties")
+    if prod(dims) > input_limits.KET_SIZE:
+        raise InputError(f"the dimensions {written(dims)} are too large: the limit is {input_limits.KET_SIZE} in all")
     return dims
 
 
 def read_keep(value: object) -> tuple[int, ...]:
+    """The parties to keep, counted from 0, from text such as `0,2` or from a sequence."""
     keep = whole_numbers(value, f"{Option('keep')} takes parties counted from 0, as in {Option('keep', '0,2')}")
     if min(keep) < 0 or len(set(keep)) < len(keep):
         raise InputError(f"{Option('keep')} takes different parties, counted from 0")
@@ -53,6 +56,7 @@ def read_keep(value: object) -> tuple[int, ...]:
 
 
 def written(dims: Sequence[int]) -> str:
+    """As in 2x3."""
     return "x".join(map(str, dims))
 
 

@@ -174,7 +174,7 @@ def test_every_listed_example_builds_and_its_label_rebuilds_it(entry):
         ("isotropic:d=6,p=0.5,copies=2", "limit"),
         ("werner:d=2,p=1e-300", "60 digits"),
         ("pure:theta=45", "from -7 to 7"),
-        ("any:d=2", "no parameters"),
+        ("any:d=2", "takes dims="),
     ],
 )
 def test_bad_names_are_refused(spec, cause):

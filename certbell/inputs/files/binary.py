@@ -12,7 +12,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...exact import input_limits
-from .table import Table, Variables
+from .table import LONGEST_TEXT, Table, Variables, remark_lines, with_remarks
 
 _PICKLED = (
     "the array holds pickled Python objects, and a pickle can run code, so it is not read: "
@@ -32,6 +32,7 @@ def reading(kind: str) -> Iterator[None]:
 
 
 def require_room(shape: tuple[int, ...]) -> None:
+    """Call before an array of this shape is read whole."""
     if prod(shape) > input_limits.ARRAY_ENTRIES:
         raise InputError(f"an array has the shape {shape}; the limit is {input_limits.ARRAY_ENTRIES} entries")
 
@@ -43,6 +44,7 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
 
 
 def read_npy(path: Path) -> Variables:
+    """The file is mapped, so that a large stack is read one member at a time."""
     with reading(".npy"), path.open("rb") as stream:
         if _header(stream)[1].hasobject:
             raise InputError(_PICKLED)
@@ -51,13 +53,15 @@ def read_npy(path: Path) -> Variables:
 
 
 def read_npz(path: Path) -> Variables:
+    """Strings in the archive are remarks on each of its arrays."""
+
     def read(member: str, shape: tuple[int, ...]) -> Table:
         require_room(shape)
         with reading(".npz"), zipfile.ZipFile(path) as archive, archive.open(member) as stream:
             return Table(np.lib.format.read_array(stream, allow_pickle=False))
 
     variables: Variables = {}
-    has_pickle = False
+    has_pickle, remarks = False, list[str]()
     with reading(".npz"), zipfile.ZipFile(path) as archive:
         members = archive.namelist()
         if {"format.npy", "shape.npy", "data.npy"} <= set(members):
@@ -68,6 +72,8 @@ def read_npz(path: Path) -> Variables:
             has_pickle |= dtype.hasobject
             if dtype.kind in "biufc":
                 variables[member.removesuffix(".npy")] = shape, partial(read, member, shape)
+            elif dtype.kind in "SU" and 0 < prod(shape) * dtype.itemsize <= LONGEST_TEXT:
+                remarks += remark_lines(member.removesuffix(".npy"), read(member, shape).array)
     if has_pickle and not variables:
         raise InputError(_PICKLED)
-    return variables
+    return with_remarks(variables, remarks)

@@ -13,28 +13,43 @@ from ...exact import input_limits
 from ...exact.number_syntax import parse_number, shown
 from ...exact.typed_number import Number
 from ..parties import read_dims
+from .objects import from_qiskit
 from .table import Array, Table, from_nested, number_array, to_floats
 from .text import RELATION, read_cell, refuse_elision, rejoin_numpy, stated_bound, words
 
 _NAME = r"(?:Out\[[0-9]+\] ?[:=]|(?:const )?(?P<name>[^\W\d][\w.]*|Qobj data)[ \t]*=)"
 _FACTOR = r"(?:[-+0-9./*() ]|sqrt|Sqrt\[[0-9]+\]|(?:np|numpy|math)\.){1,80}"
-_CALL = r"(?:(?:np|numpy|sp|sympy)\.)?(?:array|asarray|matrix|Matrix)\( ?"
+_CALL = (
+    r"(?:(?:np|numpy|jnp|sp|sympy|torch|tf)\.)?(?:[Aa]rray|asarray|[Mm]atrix|[Tt]ensor|DensityMatrix|Statevector)\(\s*"
+)
+_KEYWORD = (
+    r"(?:dtype|requires_grad|device)=[\w.:']+|(?:shape|size)=\([0-9, ]+\)|grad_fn=<\w+>|dims=(?P<dims>\([0-9, ]+\))"
+)
+_NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:float|complex|u?int)[0-9]+\(([^()\n]*)\)")
+_NUMPY_ROW = re.compile(r"(?<=[\[,\s])array\((\[[^\[\]]*\])(?:,\s*dtype=\w+)?\)(?=\s*[,\]])")
 _JULIA_TYPE = r"(?:Complex|Float|Int|Rational)[A-Za-z0-9]*(?:\{[A-Za-z0-9{}]+\})?"
 _START = re.compile(
     rf"[ \t]*+(?:{_NAME}\s*)?(?:(?P<factor>{_FACTOR})\*[ \t]*)?(?:(?P<call>{_CALL})|{_JULIA_TYPE})?"
-    r"(?=[\[{][\s\[{]{0,200}+(?:[-+0-9.(√]|(?:sqrt|Sqrt|exp|Exp|cos|Cos|sin|Sin|np|nan|NaN|I|im|i)\b|[eE]\^|[ij][0-9]))"
+    r"(?=[\[{](?:[\s\[{]{200}|[\s\[{]{0,200}+(?:[-+0-9.(√]|(?:sqrt|Sqrt|exp|Exp|cos|Cos|sin|Sin|np|nan|NaN|I|im|i)\b|[eE]\^|[ij][0-9])))"
 )
 _END = re.compile(
-    r"(?P<call>(?:,\s*(?:dtype=[\w.]+|shape=\([0-9, ]+\)))*\s*\))?(?P<turn>\.?')?"
+    rf"(?P<call>(?:,\s*(?:{_KEYWORD}))*\s*\))?(?P<turn>\.?')?"
     rf"(?: *(?P<operator>[*/])(?P<factor>{_FACTOR}))?"
     rf"(?:;?\s*(?P<relation>{RELATION})(?P<bound>[^;\n]*))?[ \t]*(?:;|$)",
     re.MULTILINE,
 )
 _QUTIP = re.compile(r"Quantum object: dims ?= ?\[(\[[0-9, ]+\]), .*type ?= ?'?(ket|oper)\b.*")
 _HARMLESS = re.compile(
-    r"[ \t]*(?:[^\W\d]\w*[ \t]*=[ \t]*[-+0-9./e]+[ \t]*;?|[^\W\d][\w \t:.,;\-]*|)(?:\n|\Z)",
+    r"""[ \t]*+(?:[^\W\d]\w*[ \t]*=[ \t]*(?:[-+0-9./e]+|'[^'\n]*'|"[^"\n]*")[ \t]*+(?:;|\n|\Z)"""
+    r"|(?:[^\W\d][\w \t:.,;\-]*)?(?:\n|\Z))"
 )
-"""A scalar variable, a line of words, or nothing: none can change an array."""
+"""A scalar or string variable, a line of words, or nothing: none can change an array."""
+
+
+def _without_numpy_types(text: str) -> str:
+    """numpy 2 prints a list of its scalars as [np.float64(0.5), ...], and a list of rows as [array([...]), ...]."""
+    text = _NUMPY_SCALAR.sub(r"\1", text)
+    return _NUMPY_ROW.sub(lambda row: row[1] + "\n" * (row[0].count("\n") - row[1].count("\n")), text)
 
 
 def _without_comments(text: str) -> str:
@@ -49,13 +64,15 @@ def _line_breaks(match: re.Match[str]) -> str:
 
 
 def has_literal(text: str) -> bool:
-    lines = _without_comments(text)
-    starts = (0, *(match.end() for match in re.finditer(r"\n(?=[^\n])", lines)))
+    """Whether any line starts an array in brackets."""
+    lines = _without_comments(_without_numpy_types(text))
+    starts = (0, *(match.end() for match in re.finditer(r"\n(?=[^\n])|;(?= *\w+ *=)", lines)))
     return any(_START.match(lines, start) for start in starts)
 
 
 def read_literals(text: str) -> list[tuple[str, Table]]:
     """Each array with its name. Any statement that could change an array is refused, since none is run."""
+    text = _without_numpy_types(text)
     typed, text = text.split("\n"), _without_comments(text)
     position, line, title, dims = 0, 0, "", None
     found: list[tuple[str, Table]] = []
@@ -66,14 +83,14 @@ def read_literals(text: str) -> list[tuple[str, Table]]:
         try:
             if start := _START.match(text, position):
                 table, position = _literal(text, start)
-                found.append((start["name"] or title, replace(table, dims=dims)))
+                found.append((start["name"] or title, replace(table, dims=dims or table.dims)))
                 ends.append(line + text.count("\n", before, position) + 1)
                 title, dims = "", None
             elif qutip := _QUTIP.match(text, position):
                 position, dims = qutip.end(), read_dims(qutip[1]) if "," in qutip[1] else None
             elif harmless := _HARMLESS.match(text, position):
                 position, title = harmless.end(), harmless[0].strip(" \t\n:") or title
-                remarks[line] = harmless[0].strip() + remarks[line]
+                remarks[line] = f"{harmless[0].strip()} {remarks[line]}"
             else:
                 statement = text[position:].partition("\n")[0]
                 raise InputError(f"{shown(statement)} is not an array of numbers, and certbell runs no code")
@@ -109,7 +126,10 @@ def _literal(text: str, start: re.Match[str]) -> tuple[Table, int]:
     if _is_wrapped_ket(text[start.end() : position], array):
         array = array.ravel()
     bound = stated_bound(end["relation"], end["bound"]) if end["relation"] else None
-    return Table(array.T if end["turn"] else array, bound=bound), end.end()
+    array = array.T if end["turn"] else array
+    if end["dims"]:  # Qiskit's print-out is read as the object itself is.
+        return replace(from_qiskit(array, read_dims(end["dims"].strip("(), "))), bound=bound), end.end()
+    return Table(array, bound=bound), end.end()
 
 
 def _scaled(cells: list[Number], operator: str, factor: str) -> list[Number]:
@@ -136,7 +156,7 @@ def _bracket(text: str, position: int, rows: list[list[Any]], depth: int, is_lis
         child, position = _bracket(text, opening, rows, depth + 1, is_list=True)
         children.append(child)
     # The square brackets of Mathematica's functions belong to an entry.
-    body = re.compile(r"(?:[^\[\]{}]+|(?<=[a-z])\[[^\[\]{}]*\])*+" if closer == "}" else r"[^\[\]{}]*")
+    body = re.compile(r"(?:[^\[\]{}]++|(?<=[a-z])\[[^\[\]{}]*\])*" if closer == "}" else r"[^\[\]{}]*")
     stop = _after(body, text, position)
     content = text[position:stop]
     if not is_list and not children:

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.number_syntax import joined, parse_number, shown
 from ...exact.typed_number import Number
-from .table import Array, Table, number_array
+from .table import Array, Table, number_array, remark_lines
 
 Shape = tuple[int, ...]
 Declared = tuple[str, Shape, Callable[[], Table]]
@@ -124,22 +124,30 @@ def _matrix_market(banner: list[str], body: str) -> Table:
 
 def _octave(text: str) -> Iterator[Declared]:
     """The members of structs and cells have headers of their own, and are taken like any other variable."""
-    _, *pieces = _OCTAVE_VARIABLE.split(text)
-    for name, kind, body in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True):
+    head, *pieces = _OCTAVE_VARIABLE.split(text)
+    variables = list(zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True))
+    remarks = _split(head)[1]
+    for name, kind, body in variables:
+        if kind.strip().endswith("string"):
+            remarks += tuple(remark_lines(name, [line for line in body.split("\n") if not line.startswith("#")]))
+    for name, kind, body in variables:
         numeric = _OCTAVE_NUMBERS.fullmatch(kind.strip())
         if not numeric:
             continue
         lines, comments = _split(body)
         fields = {field[1]: field[2].split() for field in map(_OCTAVE_FIELD.fullmatch, comments) if field}
+        own = tuple(comment for comment in comments if not _OCTAVE_FIELD.fullmatch(comment))
         shape: Shape = ()
         if "ndims" in fields:
             shape = _whole(lines.pop(0) if lines else [], _whole(fields["ndims"], 1)[0])
         elif "matrix" in kind:
             shape = _whole(fields.get("rows", []) + fields.get("columns", []), 2)
-        yield name.strip(), shape, partial(_octave_array, numeric, shape, fields, lines)
+        yield name.strip(), shape, partial(_octave_array, numeric, shape, fields, lines, remarks + own)
 
 
-def _octave_array(kind: re.Match[str], shape: Shape, fields: dict[str, list[str]], lines: list[list[str]]) -> Table:
+def _octave_array(
+    kind: re.Match[str], shape: Shape, fields: dict[str, list[str]], lines: list[list[str]], remarks: tuple[str, ...]
+) -> Table:
     array, words = _zeros(shape), [word for line in lines for word in line]
     if (kind[1] or kind[2]) and len(shape) != 2:
         raise InputError(f"a {kind[0]} must have two axes")
@@ -154,4 +162,4 @@ def _octave_array(kind: re.Match[str], shape: Shape, fields: dict[str, list[str]
         _require_count(len(words), array.size)
         entries = number_array((_entry([word]) for word in words), (array.size,))
         array = entries.reshape(shape, order="F" if "ndims" in fields else "C")
-    return Table(array, stack_axis=-1)
+    return Table(array, stack_axis=-1, remarks=remarks)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,11 +18,12 @@ from .binary import read_npy, read_npz
 from .brackets import has_literal, read_literals
 from .declared import Declared, declared_arrays
 from .grids import has_rows, read_grids
-from .hdf5 import read_hdf5
+from .hdf5 import is_hdf5, read_hdf5
 from .json_input import parse_json
+from .latex import from_latex
 from .matlab import read_mat, read_mat_4
 from .remarks import heeded
-from .table import Table, Variables, from_nested, join_parts
+from .table import Table, Variables, from_nested, join_parts, remark_lines, with_remarks
 from .text import decode
 from .workbook import is_workbook, read_sheets
 
@@ -44,16 +45,10 @@ def read_file(path: Path, square: bool = False) -> Variables | str:
             raise InputError("this is a folder, not a file" if path.is_dir() else "there is no such regular file")
         with path.open("rb") as stream:
             head, suffix = stream.read(128), path.suffix.lower()
-            if head.startswith(b"\x93NUMPY"):
-                return read_npy(path)
-            if head.startswith(b"PK\3\4"):
-                return _from_sheets(read_sheets(path), square) if is_workbook(path) else read_npz(path)
-            if head.startswith(b"\x89HDF"):
-                return read_hdf5(path)
-            if version := _MAT_VERSIONS.get(head[124:]):
-                return read_mat(path) if version == 5 else read_hdf5(path, is_matlab=True)
-            if suffix == ".mat" and b"\0\0" in head[:4]:  # version 4 has no mark
-                return read_mat_4(path)
+            if head.startswith(b"PK\3\4") and is_workbook(path):
+                return _heeding(_from_sheets(read_sheets(path), square), square)
+            if (variables := _binary_arrays(path, head)) is not None:
+                return _heeding(variables, square)
             for mark, refusal in _NOT_READ.items():
                 if head.startswith(mark):
                     raise InputError(refusal)
@@ -66,21 +61,59 @@ def read_file(path: Path, square: bool = False) -> Variables | str:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 
 
+def _binary_arrays(path: Path, head: bytes) -> Variables | None:
+    if head.startswith(b"\x93NUMPY"):
+        return read_npy(path)
+    if head.startswith(b"PK\3\4"):
+        return read_npz(path)
+    if version := _MAT_VERSIONS.get(head[124:]):
+        return read_mat(path) if version == 5 else read_hdf5(path, is_matlab=True)
+    if is_hdf5(path):
+        return read_hdf5(path)
+    is_version_4 = path.suffix.lower() == ".mat" and b"\0\0" in head[:4]  # It has no mark.
+    return read_mat_4(path) if is_version_4 else None
+
+
+def _heeding(variables: Variables, square: bool) -> Variables:
+    """Each array has its name among its remarks, and they are weighed when it is read."""
+
+    def read(name: str, own: Callable[[], Table]) -> Table:
+        table = own()
+        remarks = dict.fromkeys(filter(None, (*table.remarks, name, name.rpartition("/")[2])))
+        return heeded(replace(table, remarks=tuple(remarks)), square)
+
+    return {name: (shape, partial(read, name, own)) for name, (shape, own) in variables.items()}
+
+
 def document_in(text: str) -> Mapping[str, Any] | None:
-    """The JSON object that the text holds, if it starts as one."""
-    text = re.sub(r"\A(?:\s*+(?:#|//).*)+", lambda comments: "\n" * comments[0].count("\n"), text)
-    document: Mapping[str, Any] | None = parse_json(text) if re.match(r'\s*\{\s*["}]', text) else None
-    return document
+    """The JSON object that the text holds, if it starts as one. Comments above it join its own."""
+    above = re.match(r"(?:\s*+(?:#|//).*)+", text)
+    comments = above[0] if above else ""
+    text = "\n" * comments.count("\n") + text[len(comments) :]
+    if not re.match(r'\s*\{\s*["}]', text):
+        return None
+    document: dict[str, Any] = parse_json(text)
+    return document | {"comment": [comments, document.get("comment")]} if comments else document
 
 
 def variables_in(text: str, square: bool = False) -> Variables:
+    """The arrays in a text of any layout. `square` says that a state is expected."""
+    return _heeding(_arrays_in(text, square), square)
+
+
+def _arrays_in(text: str, square: bool) -> Variables:
     if (declared := declared_arrays(text)) is not None:
         return _named(declared)
+    text = from_latex(text)
     if re.match(r'\s*+\[[^"]*+"', text) and not re.search("[#%]", text):
         tables = [("", Table(from_nested(parse_json(text))))]
     else:
         tables = read_literals(text) if has_literal(text) else read_grids(text, square)
-    return _named([(name, table.array.shape, partial(heeded, table, square)) for name, table in tables])
+    return _named([(name, table.array.shape, partial(_as_it_is, table)) for name, table in tables])
+
+
+def _as_it_is(table: Table) -> Table:
+    return table
 
 
 def _named(arrays: list[Declared]) -> Variables:
@@ -97,15 +130,16 @@ def _from_sheets(sheets: dict[str, str], square: bool) -> Variables:
 
     def read(title: str) -> Variables:
         with blaming(f"sheet {shown(title)}"):
-            return variables_in(sheets[title], square)
+            return _arrays_in(sheets[title], square)
 
     def fail(error: InputError) -> Table:
         raise error
 
     titles = [title for title, text in sheets.items() if has_rows(text)]
+    notes = [line for title, text in sheets.items() if title not in titles for line in remark_lines("", _as_note(text))]
     if len(titles) == 1:
         found = read(titles[0])
-        return {titles[0]: found.popitem()[1]} if len(found) == 1 else found
+        return with_remarks({titles[0]: found.popitem()[1]} if len(found) == 1 else found, notes)
     variables: Variables = {}
     for title in titles:
         try:
@@ -114,7 +148,12 @@ def _from_sheets(sheets: dict[str, str], square: bool) -> Variables:
             lines = sheets[title].strip().split("\n")
             found = {"": ((len(lines), lines[-1].count(";") + 1), partial(fail, error))}
         variables |= {title if len(found) == 1 else f"{title}/{name}": array for name, array in found.items()}
-    return variables
+    return with_remarks(variables, notes)
+
+
+def _as_note(sheet: str) -> str:
+    """A sheet without numbers holds notes, often as a key and a value in two cells."""
+    return re.sub(r"(?m)^;*([^;\n]+);+", r"\1: ", sheet).replace('"', "")
 
 
 def choose(variables: Variables, wanted: str | None, flag: str) -> Table:
@@ -139,12 +178,11 @@ def choose(variables: Variables, wanted: str | None, flag: str) -> Table:
                 f"or two parts with {flag} REAL,IMAGINARY"
             )
     table, *rest = (variables[name][1]() for name in names)
-    if rest:
-        table = _joined(table, rest[0])
-    return replace(table, remarks=tuple(dict.fromkeys(filter(None, (*table.remarks, *names)))))
+    return _joined(table, rest[0]) if rest else table
 
 
 def is_dims(name: str) -> bool:
+    """Whether the array of this name or path holds the parties' dimensions."""
     return name.rpartition("/")[2] == "dims"
 
 
@@ -157,5 +195,6 @@ def _joined(real: Table, imag: Table) -> Table:
         array=join_parts(real.array, imag.array),
         row_labels=real.row_labels or imag.row_labels,
         column_labels=real.column_labels or imag.column_labels,
-        remarks=real.remarks + imag.remarks,
+        remarks=tuple(dict.fromkeys(real.remarks + imag.remarks)),
+        notices=tuple(dict.fromkeys(real.notices + imag.notices)),
     )

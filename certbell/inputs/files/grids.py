@@ -13,12 +13,16 @@ from ...errors import InputError
 from ...exact.number_syntax import DECIMAL, parse_number, shown
 from ...exact.typed_number import Number
 from .rows import BASIS, Block, read_block
+from .side_columns import is_note_heading
 from .table import Array, Table, number_array
-from .text import RELATION, is_numeric, refuse_elision, stated_bound
+from .text import RELATION, is_numeric, is_spreadsheet_error, refuse_elision, stated_bound
 
 _PAIR = re.compile(rf"\(([-+]?{DECIMAL}), ?([-+]?{DECIMAL})\)")
-_SETTINGS = re.compile(r"^[IXYZHVDARL](?:[,;\t ]+[IXYZHVDARL]){1,15}(?=[,;\t ]+[-+0-9.][0-9.,eE+-]*[;\s]*$)")
-"""A column of labels for each party, before one value."""
+_SETTINGS = re.compile(
+    r"^[IXYZHVDARL](?:[,;\t ]+[IXYZHVDARL]){1,15}(?=[,;\t ]+[-+0-9.][0-9.,eE+-]*(?:[;\t ]+[0-9.,eE+-]+)?[;\s]*$)"
+)
+"""A column of labels for each party, before one value and perhaps its error."""
+_STATE_LABEL = re.compile("[HVDARL]{2,}|[IXYZ]{2,}|[hv]{2,}|[↑↓]{2,}|[ud]{2,}|[gef]{2,}|[-+]{2,}")
 _PAGE = re.compile(r"\s*(?:(\w*)\(:,:((?:,[0-9]{1,4})+)\)|()\[:, :((?:, [0-9]{1,4})+)\]) =\s*")
 _SCALE = re.compile(rf"\s*({DECIMAL}) +\*\s*")
 _COLUMNS = re.compile(r"\s*Columns? ([0-9]{1,6})(?: (?:through|and) [0-9]+)?:?\s*")
@@ -35,16 +39,24 @@ def read_grids(text: str, square: bool) -> list[tuple[str, Table]]:
     tables: list[tuple[str, Table]] = []
     pages: dict[str, dict[tuple[int, ...], Table]] = {}
     scale = None
-    for block in blocks:
+    page_above: tuple[str, tuple[int, ...]] | None = None
+    for block in blocks if square else _rejoined(blocks):
         headings = [line for _, line in block.headings]
         titles = [(number, line) for number, line in block.headings if not _is_display_line(line)]
-        table = read_block(replace(block, headings=titles), last.headings if block is blocks[-1] else [], square)
+        table = read_block(
+            replace(block, headings=titles), last.headings if block.rows[-1] == blocks[-1].rows[-1] else [], square
+        )
         columns = _heading(_COLUMNS, headings)
         if columns and int(columns[1]) > 1:
-            name, left = tables.pop() if tables else ("", Table(np.empty((0, 0))))
+            name, left = tables.pop() if tables and not page_above else ("", Table(np.empty((0, 0))))
+            left = pages[page_above[0]][page_above[1]] if page_above else left
             if left.array.shape != (len(table.array), int(columns[1]) - 1):
                 raise InputError(f"{shown(columns[0].strip())} does not continue the table above it")
-            tables.append((name, _united([left, table], np.hstack([left.array, _scaled(table.array, scale)]))))
+            table = _united([left, table], np.hstack([left.array, _scaled(table.array, scale)]))
+            if page_above:
+                pages[page_above[0]][page_above[1]] = table
+            else:
+                tables.append((name, table))
             continue
         factor = _heading(_SCALE, headings)
         scale = parse_number(factor[1]) if factor else None
@@ -54,9 +66,27 @@ def read_grids(text: str, square: bool) -> list[tuple[str, Table]]:
             if index in pages.setdefault(page[1] or "", {}):
                 raise InputError(f"the page {shown(page[0].strip())} occurs twice")
             pages[page[1] or ""][index] = table
+            page_above = page[1] or "", index
         else:
+            page_above = None
             tables.append((_name(headings or [line for _, line in block.comments[:1] if len(blocks) > 1]), table))
     return tables + [(name, _book(found)) for name, found in pages.items()]
+
+
+def _rejoined(blocks: list[Block]) -> list[Block]:
+    """A comment may also head a few rows within one table, such as those of one setting."""
+    joined = blocks[:1]
+    for above, block in pairwise(blocks):
+        comments = [line for number, line in block.comments if number < block.rows[0][0]]
+        is_adjacent = not block.headings and block.rows[0][0] - above.rows[-1][0] == len(comments) + 1
+        is_name = re.search(r"(?i)^\W*(?![ab]_?[0-9])\w+\W*$|\b(?:table|inequality|facet|name)\b", " ".join(comments))
+        widths = {len(re.findall(r"[^\s,;|]+", own.rows[0][1])) for own in (above, block)}
+        sizes = len(joined[-1].rows), len(block.rows)
+        if is_adjacent and not (is_name or above.bound) and len(widths) == 1 and min(sizes) < 3 and sizes != (2, 2):
+            last = joined.pop()
+            block = Block(last.headings, last.comments + block.comments, last.rows + block.rows, block.bound)
+        joined.append(block)
+    return joined
 
 
 def _is_display_line(line: str) -> bool:
@@ -106,6 +136,7 @@ def _book(pages: dict[tuple[int, ...], Table]) -> Table:
 
 
 def has_rows(text: str) -> bool:
+    """Whether any line is a row of numbers."""
     return any(map(_is_row, text.split("\n")))
 
 
@@ -120,17 +151,29 @@ def _is_row(line: str) -> bool:
     line = line.replace("|", ":") if re.search(r"\|[0-9]+[,;)]", line) else line
     found = re.findall(r"""[^\s,;|"']+""", line)
     found = [word for word in found if word not in ("+", "-", "*", "/")]
-    if found and re.fullmatch("[HVDARL]{2,}|[IXYZ]{2,}", found[0]):
+    if found and re.fullmatch(_STATE_LABEL, found[0]):
         del found[0]
     if not re.search("[0-9]", line):  # A heading such as i, j, re, im has words that are also numbers.
         return bool(found) and all(map(is_numeric, found))
     return 2 * sum(map(is_numeric, found)) > len(found)
 
 
+def _is_row_with_note(line: str, block: Block, square: bool) -> bool:
+    """The words of a note may outnumber a row's entries. Its column has a heading, or else the table is a state."""
+    mark = next((mark for mark in ";\t," if mark in line), None)
+    if mark is None:
+        return False
+    heading = block.headings[-1][1].split(mark) if block.headings else []
+    cells = re.sub(r'"[^"]*"', lambda cell: cell[0].replace(mark, " "), line).split(mark)
+    if any(map(is_note_heading, heading)) and len(cells) <= len(heading):
+        return _is_row(mark.join(x for x, name in zip(cells, heading, strict=False) if not is_note_heading(name)))
+    return square and len(cells) > 4 and all(is_numeric(cell.strip(' "')) for cell in cells[1:-1])
+
+
 def _blocks(text: str, square: bool) -> list[Block]:
     blocks = [Block()]
     for number, line in enumerate(text.split("\n"), start=1):
-        is_comment = bool(re.match(r'\s*"?(?:#(?![A-Z/]+[0-9]?[!?]|N/A)|%|//)', line))
+        is_comment = bool(re.match(r'\s*"?(?:#|%|//)', line)) and not _starts_with_error(line)
         if is_comment and not _PART.search(line):
             if not square and _ends_table(line, blocks[-1]):
                 blocks.append(Block())
@@ -147,8 +190,10 @@ def _blocks(text: str, square: bool) -> list[Block]:
                 if not line:
                     continue
         if square:
-            line = _SETTINGS.sub(lambda found: re.sub(r"\W", "", found[0]), line)
-        if not is_comment and _is_row(line):
+            unquoted = re.sub(r'"([IXYZHVDARL]|[-+0-9.eE]+)"', r"\1", line)
+            if _SETTINGS.match(unquoted):
+                line = _SETTINGS.sub(lambda found: re.sub(r"\W", "", found[0]), unquoted)
+        if not is_comment and (_is_row(line) or _is_row_with_note(line, blocks[-1], square)):
             refuse_elision(line)
             if not _PAIR.sub("", line).strip():  # (real,imaginary), as C++ and Octave write them
                 line = _PAIR.sub(r"(\1+\2i)", line)
@@ -162,6 +207,16 @@ def _blocks(text: str, square: bool) -> list[Block]:
             blocks.append(Block())
         blocks[-1].headings.append((number, line))
     return blocks
+
+
+def _starts_with_error(line: str) -> bool:
+    """Whether a line that looks like a comment is a row. `#NV centre`, `#NOTE!` and `####` are comments."""
+    first, *others = re.findall(r"""[^\s,;|"']+""", line)
+    if not is_spreadsheet_error(first) or not all(map(is_numeric, others)):
+        return False
+    if first.startswith("##"):
+        return bool(re.match(r"\s*#+[,;\t].*[0-9]", line))
+    return bool(others) or not re.match("#(?:NOTE|WARN|TODO|IMPORTANT|CAUTION|ATTENTION|ACHTUNG|NB)", first)
 
 
 def _ends_table(comment: str, block: Block) -> bool:

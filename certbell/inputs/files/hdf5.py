@@ -1,8 +1,10 @@
 """HDF5 files: plain ones, MATLAB's of version 7.3, and Octave's. No link out of the file is followed."""
 
+from collections import defaultdict
+from contextlib import suppress
 from functools import partial
 from math import prod
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ..parties import read_dims
 from .binary import reading, require_room
-from .table import Array, Table, Variables
+from .table import LONGEST_TEXT, Array, Table, Variables, remark_lines
 
 MOST_CHUNKS = 2**17
 """The library takes kilobytes for each, even for those that the file leaves out."""
@@ -23,7 +25,18 @@ _PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 _AXES = "took the axes as h5py shows them; an array written by MATLAB, Julia or Fortran has them reversed"
 
 
+def is_hdf5(path: Path) -> bool:
+    """The signature is at the start, or after a user block of 512, 1024, 2048, ... bytes."""
+    with path.open("rb") as stream:
+        for offset in (0, *(512 << k for k in range(path.stat().st_size.bit_length() - 9))):
+            stream.seek(offset)
+            if stream.read(4) == b"\x89HDF":
+                return True
+    return False
+
+
 def read_hdf5(path: Path, is_matlab: bool = False) -> Variables:
+    """An array's remarks are its attributes, and the attributes and strings of each group above it."""
     try:
         import h5py
     except ImportError:
@@ -33,20 +46,25 @@ def read_hdf5(path: Path, is_matlab: bool = False) -> Variables:
         require_room(shape)
         with reading("HDF5"), h5py.File(path, "r") as file:
             node = file[name]
+            holders = [node, *(file[str(group)] for group in PurePosixPath(node.name).parents)]
+            remarks = tuple(line for own in holders for line in (*_attributes(own), *strings.get(own.name, ())))
             if isinstance(node, h5py.Group):
-                return Table(_sparse(node, shape, *(("jc", "ir") if is_matlab else ("cidx", "ridx"))))
+                return Table(_sparse(node, shape, *(("jc", "ir") if is_matlab else ("cidx", "ridx"))), remarks=remarks)
             if by_columns:
-                return Table(_values(node).T, stack_axis=-1)
+                return Table(_values(node).T, stack_axis=-1, remarks=remarks)
             stated = next((own.attrs["dims"] for own in (node, node.parent) if "dims" in own.attrs), None)
             dims = None if stated is None else read_dims(stated if isinstance(stated, str) else stated.tolist())
-            texts = tuple(f"{key}: {_text(value)}" for key, value in node.attrs.items() if _text(value))
-            return Table(_values(node), dims, (_AXES,) if node.ndim > 1 else (), remarks=texts)
+            return Table(_values(node), dims, (_AXES,) if node.ndim > 1 else (), remarks=remarks)
 
     def visit(name: str | bytes, node: Any) -> None:
         if isinstance(name, bytes):
             raise InputError("a name in the HDF5 file is not UTF-8")
         is_octave = _OCTAVE_MARK in node.parent.attrs
-        if is_octave and _octave_type(node.parent).endswith("string"):
+        is_string = _octave_type(node.parent).endswith("string") if is_octave else _is_string(node)
+        if is_string:
+            holder = node.parent if is_octave else node
+            if not is_octave or name.endswith("/value"):
+                strings[holder.parent.name] += remark_lines(holder.name.rpartition("/")[2], _string(node))
             return
         if not is_octave and _OCTAVE_MARK in node.parent.parent.attrs:
             return  # a part of a sparse array, or the `dims` of a cell, which are not those of a state in it
@@ -68,9 +86,36 @@ def read_hdf5(path: Path, is_matlab: bool = False) -> Variables:
         variables[key] = shape, partial(read, name, shape, is_matlab or is_octave)
 
     variables: Variables = {}
+    strings: dict[str, list[str]] = defaultdict(list)
     with reading("HDF5"), h5py.File(path, "r") as file:
         file.visititems(visit)
     return variables
+
+
+def _attributes(node: Any) -> list[str]:
+    lines: list[str] = []
+    for key in node.attrs:
+        with suppress(OSError, TypeError):  # h5py cannot convert every type.
+            lines += remark_lines(str(key), node.attrs[key])
+    return lines
+
+
+def _is_string(node: Any) -> bool:
+    return hasattr(node, "dtype") and (node.dtype.kind in "SO" or _text(node.attrs.get("MATLAB_class")) == "char")
+
+
+def _string(node: Any) -> object:
+    """The text of a small dataset. MATLAB and Octave store character codes, with the axes reversed."""
+    if not getattr(node, "size", 0) or node.external or node.is_virtual:
+        return None
+    if max(node.size, prod(node.chunks or ())) * node.dtype.itemsize > LONGEST_TEXT:
+        return None
+    with suppress(OSError, TypeError):
+        data = np.asarray(node[()])
+        if data.dtype.kind not in "iu":
+            return data
+        return ["".join(chr(int(code) % 0xD800) for code in row) for row in data.reshape(len(data), -1).T]
+    return None
 
 
 def _text(value: object) -> str:

@@ -9,9 +9,10 @@ from ...errors import InputError
 from ...exact.number_syntax import parse_number, shown
 from ...exact.typed_number import Number
 from ...messages import Command
+from .table import remark_lines
 
 REMARKS = ("name", "label", "about", "comment", "remarks", "description", "source")
-"""Keys that any document may have, and that are not read."""
+"""Keys that any document may have, for text."""
 
 
 def parse_json(text: str) -> Any:
@@ -44,6 +45,11 @@ def require_keys(document: Mapping[Any, Any], known: Collection[str]) -> None:
             close = get_close_matches(str(key)[:40], known, n=1)
             advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
             raise InputError(f"unknown key {shown(key)}: {advice}")
+
+
+def remarks_in(document: Mapping[Any, Any]) -> tuple[str, ...]:
+    """The lines of text under a document's keys for remarks."""
+    return tuple(line for key in REMARKS if key in document for line in remark_lines("", document[key]))
 
 
 def integers(value: Any) -> Any:

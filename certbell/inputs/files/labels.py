@@ -28,14 +28,14 @@ def without_labels(rows: list[Row], header: list[str], square: bool) -> Labelled
     notices: tuple[str, ...] = ()
     if below and _counts(labels):
         cornered = len(below[0][1]) == len(labels) + 1 and (_counts(side) or _are_names(side))
-        if cornered or labels[0].startswith("00") or (square and len(below) == len(labels)):
+        if cornered or _are_basis_states(labels) or (square and len(below) == len(labels)):
             header, rows, notices = labels, below, ("took the first row for labels",)
         elif top[0] == "0":
             raise InputError(f"line {rows[0][0]} counts 0, 1, 2 like a header: delete it, or write 0.0 if it is data")
 
     side, width = _side(rows), len(rows[0][1]) - 1
     numbered = _counts(side) and width > 0
-    if numbered and (side[0].startswith("00") or (notices and width == len(header)) or (square and width == len(rows))):
+    if numbered and (_are_basis_states(side) or (notices and width == len(header)) or (square and width == len(rows))):
         notices += ("took the first column for labels",)
     elif numbered and len(header) >= width:
         raise InputError("the first column counts like an index: delete it, or write 1.0 for its 1 if it is data")
@@ -62,4 +62,10 @@ def _counts(labels: list[str]) -> bool:
     if len(labels) < 3:
         return False
     counting = any(labels == [str(k) for k in range(first, first + len(labels))] for first in (0, 1))
-    return counting or (labels[0].startswith("00") and all(x.isdigit() and len(x) == len(labels[0]) for x in labels))
+    return counting or _are_basis_states(labels)
+
+
+def _are_basis_states(labels: list[str]) -> bool:
+    """Strings of digits of one length, in any order. No number is written with two zeros in front."""
+    is_alike = all(label.isdigit() and len(label) == len(labels[0]) for label in labels)
+    return is_alike and any(label.startswith("00") for label in labels)

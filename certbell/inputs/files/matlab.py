@@ -18,18 +18,21 @@ from ...exact import input_limits
 from ...exact.number_syntax import shown
 from .binary import reading, require_room
 from .objects import dense
-from .table import Table, Variables
+from .table import Table, Variables, remark_lines, with_remarks
 
 _HEADER_BYTES, _TAG_BYTES = 128, 8
 _LISTING_BYTES = 4096
 """Enough of a variable to hold its class, shape and name."""
 _MATRIX, _COMPRESSED = 14, 15
 _NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
-_SPARSE_CLASS, _LAST_NUMERIC_CLASS = 5, 15
+_CHAR_CLASS, _SPARSE_CLASS, _LAST_NUMERIC_CLASS = 4, 5, 15
+_WIDE_TEXT_TYPES = {4: "utf-16", 17: "utf-16", 18: "utf-32"}
 _COMPLEX_FLAG = 0x800
 
 
 def read_mat(path: Path) -> Variables:
+    """For versions 5 to 7. Arrays of characters are remarks on each of the others."""
+
     def read(name: str, shape: tuple[int, ...], start: int) -> Table:
         require_room(shape)
         with reading(".mat"), path.open("rb") as stream:
@@ -40,6 +43,7 @@ def read_mat(path: Path) -> Variables:
             return _loaded(io.BytesIO(header + struct.pack(f"{order}II", _MATRIX, len(body)) + body), name)
 
     variables: Variables = {}
+    remarks: list[str] = []
     with reading(".mat"), path.open("rb") as stream:
         header = stream.read(_HEADER_BYTES)
         order, size = "<" if header.endswith(b"IM") else ">", path.stat().st_size
@@ -52,10 +56,25 @@ def read_mat(path: Path) -> Variables:
                 shape, name = struct.unpack(f"{order}{len(lengths) // 4}I", lengths), str(letters, "latin-1")
                 if name:  # The array without a name is MATLAB's own store of objects.
                     variables[name] = shape, partial(read, name, shape, start)
-    return variables
+            elif body and _flags(body, order) & 0xFF == _CHAR_CLASS:
+                remarks += _text_variable(body, order)
+    return with_remarks(variables, remarks)
+
+
+def _text_variable(body: bytes, order: str) -> list[str]:
+    """Its rows, which are stored column by column. One that is longer than `_LISTING_BYTES` is passed over."""
+    try:
+        _, (_, lengths), (_, name), (kind, data) = _parts(body, order, 4)
+        rows = struct.unpack_from(f"{order}I", lengths)[0]
+    except (InputError, struct.error):
+        return []
+    encoding = _WIDE_TEXT_TYPES[kind] + ("-le" if order == "<" else "-be") if kind in _WIDE_TEXT_TYPES else "utf-8"
+    text = str(data, encoding, "replace")
+    return remark_lines(str(name, "latin-1"), [text[row::rows] for row in range(min(rows, len(text)))])
 
 
 def read_mat_4(path: Path) -> Variables:
+    """For version 4, which has matrices and nothing else."""
     import scipy.io
 
     def read(name: str, shape: tuple[int, ...]) -> Table:

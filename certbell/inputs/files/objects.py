@@ -1,5 +1,6 @@
 """Python objects that hold arrays. No optional package is imported: an object shows that its package is there."""
 
+from collections.abc import Mapping
 from math import prod
 from typing import Any
 
@@ -7,20 +8,23 @@ import numpy as np
 
 from ...errors import InputError
 from ...exact import input_limits
-from .table import Table, from_nested
+from .table import Array, Table, from_nested, join_parts, part_keys
 
 
 def table_of(source: Any) -> Table:
+    """From an array, nested lists, a mapping of a real and an imaginary part, or another package's object."""
     classes = {(base.__module__.partition(".")[0], base.__name__) for base in type(source).__mro__}
     packages = {package for package, _ in classes}
     if isinstance(source, np.ndarray):
         return Table(source if np.ma.isMaskedArray(source) else np.asarray(source))
     if isinstance(source, list | tuple):
         return Table(from_nested(source))
+    if isinstance(source, Mapping) and len(source) == 2 and (keys := part_keys(source)):
+        return Table(join_parts(*(table_of(source[key]).array for key in keys)))
     if ("qutip", "Qobj") in classes:
         return _from_qutip(source)
     if classes & {("qiskit", "Statevector"), ("qiskit", "DensityMatrix")}:
-        return _from_qiskit(source)
+        return from_qiskit(np.asarray(source.data), tuple(map(int, source.dims())))
     if "scipy" in packages and hasattr(source, "toarray"):
         return Table(dense(source))
     if "sympy" in packages and hasattr(source, "tolist"):
@@ -32,6 +36,7 @@ def table_of(source: Any) -> Table:
 
 
 def dense(sparse: Any) -> Any:
+    """One of scipy's sparse matrices as an array, if it is within the limits."""
     _require_room(sparse.shape)
     return sparse.toarray()
 
@@ -50,9 +55,10 @@ def _from_qutip(source: Any) -> Table:
     return Table(state.full(), dims if len(dims) > 1 else None)
 
 
-def _from_qiskit(source: Any) -> Table:
+def from_qiskit(data: Array, dims: tuple[int, ...]) -> Table:
     """Qiskit puts subsystem 0 in the rightmost tensor factor, and certbell puts party 0 in the leftmost."""
-    dims, data = tuple(map(int, source.dims())), np.asarray(source.data)
+    if data.shape not in ((prod(dims),), (prod(dims),) * 2):
+        raise InputError(f"the dimensions {dims} do not fit an array of the shape {data.shape}")
     if len(dims) == 1:
         return Table(data)
     order = np.arange(len(data)).reshape(dims[::-1]).transpose().ravel()

@@ -19,9 +19,14 @@ from .table import Array, to_floats
 EPSILON = 2.0**-52
 ARITHMETIC_ERROR = 1e-12
 """What a computation in doubles may leave in an entry."""
+SOLVER_ERROR = 1e-6
+"""What an iterative solver may leave in a trace or an eigenvalue."""
+SINGLE_ERROR = 2e-5
+"""What a simulation of a circuit in single precision may leave in a trace, a norm or an eigenvalue."""
 COARSEST_UNIT = 0.01
 """A table with fewer decimals is taken to be exact."""
 MOST_FORGIVEN = 0.05
+"""A larger defect is not put down to rounding, however few the digits."""
 PROBE = 8
 """Entries tried first: they usually settle a question about a large array without a sort."""
 
@@ -40,10 +45,12 @@ class Approximation:
 
     @property
     def epsilon(self) -> float:
+        """The relative spacing of the input's floats, or of doubles if it has none."""
         return float(np.finfo(self.binary or float).eps)
 
     @property
     def is_printed(self) -> bool:
+        """Whether printing cut off digits that a double would keep."""
         return self.unit > ARITHMETIC_ERROR
 
     @property
@@ -56,12 +63,23 @@ class Approximation:
         """A few units in the last place of the largest entry."""
         return max(4 * self.epsilon * float(np.abs(self.values).max()), 0 if self.is_printed else self.unit)
 
+    @property
+    def _may_be_single(self) -> bool:
+        """Whether the values are those of 32-bit floats, to as many digits as were printed."""
+        if self.unit > SOLVER_ERROR or np.abs(self.values).max() > 2:
+            return False
+        change = _parts(self.values) - _parts(self.values).astype(np.float32)
+        return bool(np.abs(change).max() <= max(self.unit, ARITHMETIC_ERROR))
+
     def forgives(self, defect: float, entries: float) -> bool:
-        """Whether errors in the last place of so many entries can add up to this defect."""
+        """Whether errors in the last place of so many entries, or the computation behind them, explain this defect."""
+        if defect <= SOLVER_ERROR or (defect <= SINGLE_ERROR and self._may_be_single):
+            return True
         return defect <= min(entries * max(self.unit, self.noise, ARITHMETIC_ERROR), MOST_FORGIVEN)
 
 
 def approximate(array: Array) -> Approximation:
+    """For a checked array of floats or of typed numbers."""
     values = to_floats(array)
     largest = float(max(np.abs(values.real).max(), np.abs(values.imag).max()))
     if not 1e-100 < largest < 1e100:
@@ -141,6 +159,7 @@ class Fractions:
     nearest: Array
 
     def of(self, value: complex) -> Gaussian:
+        """The fractions next to one entry of the array."""
         return self.by_value[value.real], self.by_value[value.imag]
 
 

@@ -8,12 +8,14 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.number_syntax import DECIMAL, shown
 from .labels import Row, without_labels
+from .side_columns import without_side_columns
 from .table import StatedBound, Table, number_array
 from .text import is_numeric, read_cell, rejoin_numpy, words
 
 Line = tuple[int, str]
 
 BASIS = re.compile(r"\|([^\s|<>⟨⟩;]{1,16})[>⟩]|[<⟨]([^\s|<>⟨⟩;]{1,16})\|")
+_MISSING = ("NA", "N/A", "n/a", "<NA>", "None", "null", "NULL", "missing")
 
 
 @dataclass
@@ -32,6 +34,11 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
     rows = [(number, _split(line, separator)) for number, line in block.rows]
     if not separator:
         rows = list(zip((number for number, _ in rows), rejoin_numpy([cells for _, cells in rows]), strict=True))
+    above = _split(block.headings[-1][1], separator) if block.headings else []
+    if not above and (commented := dict(block.comments).get(block.rows[0][0] - 1)):
+        rows, _, notes = without_side_columns(rows, _split(commented.lstrip(' \t"#%/'), separator), square)
+    else:
+        rows, above, notes = without_side_columns(rows, above, square)
     while all(cells and not cells[0] for _, cells in rows):
         rows = [(number, cells[1:]) for number, cells in rows]
     if square:  # Elsewhere an empty column might stand for zeros.
@@ -39,7 +46,6 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
         rows = [(number, [cell for k, cell in enumerate(cells) if k in used]) for number, cells in rows]
     if sum(len(cells) for _, cells in rows) > input_limits.TABLE_CELLS:
         raise InputError(f"the table has more than {input_limits.TABLE_CELLS} entries")
-    above = _split(block.headings[-1][1], separator) if block.headings else []
     header = [cell for cell in above if cell]
     labelled_width = len(rows[-1][1])
     rows, side, top, notices = without_labels(rows, header, square)
@@ -63,6 +69,8 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
     names_identity = labelled_width > width and [cell for cell in header if is_numeric(cell)] in (["0"], ["1"])
     for number, line in block.headings[: -1 if names_identity else None] + footer:
         _refuse_damaged_row(number, line, separator, width)
+    for number, line in block.comments if not side else ():
+        _refuse_commented_row(number, line, separator, width)
     with_commas = _uses_decimal_commas([cell for _, cells in rows for cell in cells])
     numbers = []
     for number, cells in rows:
@@ -73,10 +81,11 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
                 raise InputError(f"line {number}, column {column}: {error}") from None
     return Table(
         number_array(numbers, (len(rows), width)),
-        notices=notices,
+        notices=notices + notes.notices,
         row_labels=tuple(side),
         column_labels=tuple(top),
-        remarks=tuple(line.strip(' \t,;"') for _, line in sorted(block.headings + block.comments + footer)),
+        remarks=tuple(line.strip(' \t,;"') for _, line in sorted(block.headings + block.comments + footer))
+        + notes.remarks,
         bound=block.bound,
     )
 
@@ -90,7 +99,7 @@ def _lacks_corner(block: Block, rows: list[Row]) -> bool:
 
 def _separator(lines: list[str]) -> str:
     """The character between entries, or nothing for spaces."""
-    inner = [re.sub(r'"[^"]*"', "0", line).strip().rstrip(";,\t ") for line in lines]
+    inner = [re.sub(r'"[^"]*"', "x", line).strip().rstrip(";,\t ") for line in lines]
     for mark in ";\t":
         if any(re.search(f"(?<!,){mark}", line) for line in inner):
             return mark
@@ -104,13 +113,15 @@ def _separator(lines: list[str]) -> str:
 
 def _split(line: str, separator: str) -> list[str]:
     # Bars are only rules between columns, once they are not part of a ket.
-    line = BASIS.sub(lambda match: f"⟨{(match[1] or match[2]).replace(',', '')}⟩", line)
+    line = BASIS.sub(lambda match: f"⟨{(match[1] or match[2]).replace(',', '_')}⟩", line)
     if not separator:
-        return [word.strip('"') for word in words(line.replace("|", " ").rstrip(";,\t "))]
+        return [
+            word.strip('"') if word[0] != "'" else _unquoted(word)
+            for word in words(line.replace("|", " ").rstrip(";,\t "))
+        ]
     try:
         cells = [
-            cell.strip().removeprefix("'").strip()
-            for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            _unquoted(cell.strip()) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         ]
     except csv.Error as error:
         raise InputError(f"cannot split {shown(line)}: {error}") from None
@@ -119,11 +130,27 @@ def _split(line: str, separator: str) -> list[str]:
     return [*cells[:-1], *(cell.rstrip(";") for cell in cells[-1:])]
 
 
+def _unquoted(cell: str) -> str:
+    """A spreadsheet marks text with one apostrophe in front, and Python puts one on each side."""
+    return cell[1:].removesuffix("'").strip() if cell.startswith("'") else cell
+
+
+def _refuse_commented_row(number: int, line: str, separator: str, width: int) -> None:
+    """A spreadsheet's error in a language that is not known looks like a comment, but fills a cell."""
+    first, *cells = _split(line, separator) or [""]
+    is_error = re.fullmatch(r"#\W?[^\W\d]{2}\S*", first) and first == first.upper()
+    if separator and is_error and len(cells) + 1 == width > 2 and all(map(is_numeric, cells)):
+        raise InputError(f"line {number} starts with {shown(first)}, which may be a spreadsheet's error: correct it")
+
+
 def _refuse_damaged_row(number: int, line: str, separator: str, width: int) -> None:
     if re.match(r'\s*"?[#%]', line):
         return
     cells = [cell for cell in _split(line, separator) if cell]
     numeric = [bool(re.fullmatch(rf"[-+]?{DECIMAL}(?:/[0-9]+)?", cell.replace(",", "."))) for cell in cells]
+    is_missing = [cell in _MISSING for cell in cells[-width:]]
+    if len(cells) in (width, width + 1) and all(is_missing):
+        raise InputError(f"line {number} is a row of missing values: {shown(line)}")
     if (
         width > 1
         and len(cells) in (width, width + 1)

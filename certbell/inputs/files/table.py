@@ -1,9 +1,10 @@
 """The form that every file and object takes before it is read as a state or an inequality."""
 
 import numbers
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from math import isfinite
 from typing import Any
 
@@ -41,12 +42,55 @@ class Table:
     column_labels: tuple[str, ...] = ()
     """None, or one for each row or column. A label may be blank."""
     remarks: tuple[str, ...] = ()
-    """The table's name, and the titles and comments that go with it."""
+    """All the text that goes with the table: its name, titles, comments, attributes and the strings beside it."""
     bound: StatedBound | None = None
 
 
 Variables = dict[str, tuple[tuple[int, ...], Callable[[], Table]]]
 """For each numeric array in a file, its shape and a function that reads it."""
+
+
+_PART_KEYS = (("real", "imag"), ("re", "im"), ("real", "imaginary"), ("r", "i"))
+_MOST_REMARKS = 1_000
+"""Lines or items taken from one value."""
+_REMARK_DEPTH = 4
+"""Levels of lists and mappings that are searched for text."""
+LONGEST_TEXT = 2**16
+"""Bytes of a string variable that is read as a remark."""
+
+
+def remark_lines(key: str, value: object, depth: int = _REMARK_DEPTH) -> list[str]:
+    """An attribute, a string variable or a JSON value, as lines such as "basis: Bell". Numbers say nothing."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.ravel()[:_MOST_REMARKS].tolist() if value.dtype.kind in "SUOb" else None
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if isinstance(value, str | bool):
+        return [f"{key}: {line}" if key else line for line in str(value).splitlines()[:_MOST_REMARKS] if line.strip()]
+    if depth and isinstance(value, Mapping):
+        return [line for own, item in value.items() for line in remark_lines(str(own), item, depth - 1)]
+    if depth and isinstance(value, list | tuple):
+        lines = [line for item in value[:_MOST_REMARKS] for line in remark_lines("", item, depth - 1)]
+        # Short words are a list, such as the labels of a basis, and sentences stand alone.
+        lines = lines if any(" " in line.strip() for line in lines) else [", ".join(lines)]
+        return [found for line in lines for found in remark_lines(key, line)]
+    return []
+
+
+def with_remarks(variables: Variables, remarks: Sequence[str]) -> Variables:
+    """Text that belongs to a whole file goes with each array in it."""
+
+    def read(own: Callable[[], Table]) -> Table:
+        table = own()
+        return replace(table, remarks=(*table.remarks, *remarks))
+
+    return {name: (shape, partial(read, own)) for name, (shape, own) in variables.items()}
+
+
+def part_keys(mapping: Iterable[Any]) -> tuple[str, str] | None:
+    """The keys for a real and an imaginary part, such as "re" and "im", as the mapping spells them."""
+    spelled = {key.lower(): key for key in mapping if isinstance(key, str)}
+    return next(((spelled[x], spelled[y]) for x, y in _PART_KEYS if x in spelled and y in spelled), None)
 
 
 def checked(array: Array) -> Array:
@@ -79,10 +123,10 @@ def from_nested(nested: object) -> Array:
                 first, found = ("a single number" if n is None else f"{n} entries" for n in (lengths[0], length))
                 raise InputError(f"row {position + 1} has {found}, but row 1 has {first}")
         shape.append(len(rows[0]))
-        if len(shape) > 2 * input_limits.PARTIES or not 0 < len(rows) * shape[-1] <= input_limits.TABLE_CELLS:
-            raise InputError(
-                f"a table must have 1 to {input_limits.TABLE_CELLS} entries, on at most {2 * input_limits.PARTIES} axes"
-            )
+        if len(shape) > 2 * input_limits.PARTIES:
+            raise InputError(f"the lists are nested too deeply: a table has at most {2 * input_limits.PARTIES} axes")
+        if not 0 < len(rows) * shape[-1] <= input_limits.TABLE_CELLS:
+            raise InputError(f"a table must have 1 to {input_limits.TABLE_CELLS} entries")
         level = [cell for row in rows for cell in (np.asarray(row) if isinstance(row, np.ndarray) else row)]
     return _cells_to_array(level, tuple(shape))
 
@@ -102,6 +146,7 @@ def _cells_to_array(cells: list[Any], shape: tuple[int, ...]) -> Array:
 
 
 def number_array(cells: Iterable[Number], shape: tuple[int, ...]) -> Array:
+    """An array of this shape, filled row by row."""
     return np.fromiter(cells, dtype=object).reshape(shape)
 
 
@@ -109,6 +154,10 @@ def to_number(cell: Any) -> Number:
     """A float among exact numbers stands for the shortest decimal that rounds to it."""
     if isinstance(cell, Number):
         return cell
+    if isinstance(cell, Mapping) and len(cell) == 2 and (keys := part_keys(cell)):
+        if any(isinstance(cell[key], Mapping) or to_number(cell[key]).imag for key in keys):
+            raise InputError("the real and imaginary parts must each hold real numbers")
+        return joined(*(to_number(cell[key]) for key in keys))
     if isinstance(cell, str | Decimal):
         return parse_number(str(cell).strip())
     if type(cell).__module__.partition(".")[0] == "sympy":
@@ -151,6 +200,7 @@ def to_floats(array: Array) -> Array:
 
 
 def join_parts(real: Array, imag: Array) -> Array:
+    """real + i imag, for two real arrays of one shape."""
     real, imag = checked(real), checked(imag)
     if real.shape != imag.shape:
         raise InputError(f"the real part has the shape {real.shape}, and the imaginary part {imag.shape}")

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ...errors import InputError
-from ...exact.number_syntax import DECIMAL, parse_number, parse_rational, plain_signs, shown
+from ...exact.number_syntax import DECIMAL, parse_number, plain_signs, shown
 from ...exact.typed_number import Number
 from .table import StatedBound
 
@@ -23,6 +23,13 @@ _NUMERIC = re.compile(
     r"[-+(]*(?:\.?[0-9]|√|(?i:sqrt|exp|cos|sin)[(\[]|[eE]\^|[ij]\.?[0-9][0-9.e]*(?:$|[-+])"
     r"|(?:(?i:nan|inf)|[ijI]|im|pi)(?![\w']))"
 )
+_SPREADSHEET_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/]{1,24}[!?]|#[^\W\d]{1,4}/[^\W\d]{1,4}|#{3,}|Err:[0-9]{3}"
+    r"|#(?:NV|YOK|HI.NYZIK|NEN._K_DISPOZICI|NEDOSTUPN.|GETTING_DATA)"
+)
+"""#VALUE! and #N/A in the languages of Excel and LibreOffice, and the #### of a column that is too narrow."""
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a workbook's formula that has no value."""
 _JULIA_ZEROS = re.compile(r"(?m)^[ \t]*[⋅·][ \t]+[-⋅·0-9]|[⋅·][ \t]+[⋅·]|^[0-9]+×[0-9]+ [A-Za-z]")
 _NOT_NUMERIC = re.compile(rf"[0-9]+(?:(?:[×x:|][0-9]+)+|-(?:element|qubit|qutrit)s?)|{_DATE.pattern}")
 
@@ -56,16 +63,27 @@ def _with_zeros(text: str) -> str:
 
 def is_numeric(word: str) -> bool:
     """Whether the word is meant as a number, even a damaged one."""
+    if word.startswith(("#", "Err:")):
+        return is_spreadsheet_error(word)
     return bool(_NUMERIC.match(word)) and not _NOT_NUMERIC.fullmatch(word)
 
 
+def is_spreadsheet_error(cell: str) -> bool:
+    """Whether a spreadsheet program wrote this in place of a value."""
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell)) and (cell == cell.upper() or cell.startswith("Err:"))
+
+
 def stated_bound(relation: str, value: str) -> StatedBound:
-    """From a match of `RELATION` and what follows it."""
+    """From a match of `RELATION` and what follows it. An irrational bound is rounded."""
     number = re.sub(r"(?<=[0-9]),(?=[0-9]{1,2}$)", ".", value.strip(' \t,;"').removesuffix("."))
-    return StatedBound(parse_rational(number), is_lower=relation[0] in ">≥⩾" or "g" in relation)
+    bound = parse_number(number)
+    if bound.imag:
+        raise InputError(f"the bound {shown(number)} is not real")
+    return StatedBound(bound.enclosed().real, is_lower=relation[0] in ">≥⩾" or "g" in relation)
 
 
 def refuse_elision(text: str) -> None:
+    """Programs print only the corners of a large array."""
     if re.search(r"[⋮⋱…⋯]|\.\.\.", text):
         raise InputError("the table is abbreviated with dots: print it in full, or save it to a file")
 
@@ -104,6 +122,13 @@ def read_cell(cell: str) -> Number:
     """Refuses what would pass as arithmetic but was more likely meant otherwise."""
     if not cell:
         raise InputError("an entry is empty; write 0 if that is meant")
+    if cell == UNCALCULATED:
+        raise InputError(
+            "the cell has a formula that was never calculated: open the workbook in a spreadsheet program, "
+            "recalculate it and save it, or put a value there"
+        )
+    if is_spreadsheet_error(cell):
+        raise InputError(f"the spreadsheet's error {shown(cell)} stands in place of a number: correct that cell")
     if _DATE.fullmatch(cell):
         raise InputError(f"{shown(cell)} looks like a date")
     if re.fullmatch(rf"\({DECIMAL}\)|{DECIMAL}-", cell):

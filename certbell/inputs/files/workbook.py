@@ -9,13 +9,17 @@ from datetime import date
 from pathlib import Path
 from threading import Lock
 from typing import Any
+from xml.etree import ElementTree
 
 from ...errors import InputError
 from ...exact import input_limits
-from ...exact.number_syntax import plain_signs, shown
+from ...exact.number_syntax import plain_signs
 from .binary import reading
+from .text import UNCALCULATED
 
 _WARNINGS = Lock()
+_FREE_ELEMENTS, _ELEMENTS_PER_BYTE = 2**17, 2
+"""openpyxl makes an object of each XML element. A sheet of zeros, which packs best, has under one for each byte."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -28,17 +32,18 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_sheets(path: Path) -> dict[str, str]:
-    """The text of each sheet, by its title. A formula stands for the value that was last saved for it."""
+    """The text of each sheet, by its title. A formula stands for its last saved value, or else `UNCALCULATED`."""
     from openpyxl import load_workbook
 
     with reading(".xlsx"), _WARNINGS, warnings.catch_warnings(), path.open("rb") as stream:
         warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and extensions.
         _require_small(path)
+        is_stale = _asks_for_calculation(path)
         values, formulas = (load_workbook(stream, True, data_only=only, keep_links=False) for only in (True, False))
         sheets, room = {}, input_limits.TABLE_CELLS
         with closing(values), closing(formulas):
             for sheet, source in zip(values.worksheets, formulas.worksheets, strict=True):
-                sheets[sheet.title], room = _as_text(sheet, source, room)
+                sheets[sheet.title], room = _as_text(sheet, source, room, is_stale)
     return sheets
 
 
@@ -47,28 +52,59 @@ def _require_small(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > input_limits.TEXT_BYTES:
             raise InputError(f"a workbook may unpack to at most {input_limits.TEXT_BYTES} bytes: save the table alone")
+        room = _FREE_ELEMENTS + _ELEMENTS_PER_BYTE * path.stat().st_size
         for member in archive.infolist():
             with archive.open(member) as stream:
-                if b"<!ENTITY" in stream.read(member.file_size + 1).replace(b"\0", b""):
-                    raise InputError("the workbook defines XML entities, which no spreadsheet program does")
+                content = stream.read(member.file_size + 1).replace(b"\0", b"")
+            if b"<!ENTITY" in content:
+                raise InputError("the workbook defines XML entities, which no spreadsheet program does")
+            room -= content.count(b"<") - content.count(b"</")
+            if room < 0:
+                raise InputError(
+                    "the workbook has far more cells or styles than its size accounts for: "
+                    "copy the table into a new workbook, or save it as CSV"
+                )
 
 
-def _as_text(sheet: Any, source: Any, room: int) -> tuple[str, int]:
+def _asks_for_calculation(path: Path) -> bool:
+    """XlsxWriter, and so pandas, stores 0 for each formula and leaves the work to the program that opens the file."""
+    with zipfile.ZipFile(path) as archive:
+        book, links = (
+            ElementTree.fromstring(archive.read(x)) for x in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+        )
+    targets = {link.get("Id"): link.get("Target") for link in links}
+    parts = [
+        targets.get(x) for sheet in book.iterfind(".//{*}sheet") for key, x in sheet.items() if key.endswith("}id")
+    ]
+    if len(set(parts)) < len(parts):
+        raise InputError("several sheets of the workbook share their cells, which no spreadsheet program writes")
+    return any(own.get("fullCalcOnLoad") in ("1", "true") for own in book.iterfind("{*}calcPr"))
+
+
+def _as_text(sheet: Any, source: Any, room: int, is_stale: bool) -> tuple[str, int]:
     """Also what is left of the room for cells, empty ones included."""
     for own in (sheet, source):
         own.reset_dimensions()  # The size that a sheet states may be wrong.
+    rows: list[list[str]] = []
+    formulas: list[tuple[list[str], int]] = []
+    characters = 0
+    for row, typed in zip(sheet.rows, source.rows, strict=True):
+        room -= max(len(row), 1)
+        characters += sum(len(cell.value) for cell in row if isinstance(cell.value, str))
+        if room < 0 or characters > input_limits.TEXT_BYTES:
+            raise InputError(f"the workbook has more than {input_limits.TABLE_CELLS} cells, or too much text")
+        rows.append(cells := [_spelled(cell.value) for cell in row])
+        for column, (cell, formula) in enumerate(zip(row, typed, strict=True)):
+            # A formula whose value is "" has the type of text.
+            if formula.data_type == "f" and (cell.value is not None or cell.data_type not in ("s", "str")):
+                formulas.append((cells, column))
+    # A writer that gave some formulas their values has given them all.
+    are_placeholders = is_stale and all(cells[column] in ("", "0") for cells, column in formulas)
+    for cells, column in formulas:
+        cells[column] = UNCALCULATED if are_placeholders or not cells[column] else cells[column]
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", lineterminator="\n")
-    for number, (row, typed) in enumerate(zip(sheet.values, source.values, strict=True), start=1):
-        room -= max(len(row), 1)
-        if room < 0 or text.tell() + sum(len(x) for x in row if isinstance(x, str)) > input_limits.TEXT_BYTES:
-            raise InputError(f"the workbook has more than {input_limits.TABLE_CELLS} cells, or too much text")
-        if any(value is None and formula is not None for value, formula in zip(row, typed, strict=True)):
-            raise InputError(
-                f"row {number} of the sheet {shown(sheet.title)} has a formula with no value: "
-                "open the workbook in a spreadsheet program and save it, or put a value there"
-            )
-        cells = [_spelled(value) for value in row]
+    for cells in rows:
         while cells and not cells[-1]:
             cells.pop()
         writer.writerow(cells)

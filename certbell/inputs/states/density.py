@@ -29,6 +29,7 @@ from .pauli import LABELLING, looks_like_pauli_table
 from .spectral import fits_as_entries, low_rank_state, spectral_state
 
 BITS = 60
+"""Binary places kept of a rounded entry: a few more than a double has."""
 NEAR = 0.3
 """In trace norm, where two orthogonal states lie 2 apart. No repair is advised for a matrix farther from a state."""
 Dims = tuple[int, ...]
@@ -44,6 +45,7 @@ class Defect:
 
 
 def matrix_state(array: Array, dims: Dims, repair: bool) -> GivenState:
+    """For an n x n array, with n the product of `dims`. Defects that rounding does not explain need `repair`."""
     size = len(array)
     if size > input_limits.MATRIX_SIZE:
         raise InputError(f"the matrix has {size} rows; the limit is {input_limits.MATRIX_SIZE}")
@@ -66,9 +68,12 @@ def matrix_state(array: Array, dims: Dims, repair: bool) -> GivenState:
         return simple
     state, distance = _rounded(given.values, float(eigenvalues[0]), dims, given.epsilon)
     distance = short_above(distance + root_above(fmpq(size)) * (given.error + given.hidden))
-    if not given.is_printed:
-        return GivenState(state, distance)
     causes = "; ".join(defect.description for defect in visible) or "it is not exactly a state"
+    if not given.is_printed:
+        notice = (
+            f"repaired a matrix that is nearly a state ({causes}): it lies within {float(distance):.2g} in trace norm"
+        )
+        return GivenState(state, distance, notices=(notice,) if visible else ())
     notice = (
         f"repaired a matrix that is rounded to {given.unit:.0e} ({causes}); "
         f"it and every matrix that prints the same lie within {float(distance):.2g} of the state taken, in trace norm"
@@ -81,6 +86,7 @@ def _defects(values: Array, least: float) -> list[Defect]:
     i, j = (int(k) + 1 for k in np.unravel_index(skew.argmax(), skew.shape))
     gap, trace = float(skew.max()), float(values.trace().real)
     where = f"row {i}, column {j} differs by {gap:.3g} from the conjugate of row {j}, column {i}"
+    # Entries are off by half a unit in each part: that bounds a difference by 1.5, and the spectrum by 0.71 n.
     return [
         Defect(gap, 1.5, f"the matrix is not Hermitian, as {where}"),
         Defect(abs(trace - 1), len(values) / 2 + 0.01, f"the trace is {trace:.14g}, not 1"),

@@ -1,6 +1,7 @@
 """A ket, or a sum of |ket><bra| terms, in Dirac's notation."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 
@@ -12,6 +13,9 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.number_syntax import Arithmetic, plain_signs, shown, tokens_of
 from ...exact.typed_number import Number
+from ...messages import Option
+from ..files import topics
+from ..files.remarks import look_for
 from ..files.table import Array, Table
 from ..parties import Dims, read_dims, written
 from ..sources import KET
@@ -22,11 +26,16 @@ Sum = dict[tuple[Levels, Levels], Number]
 NUMBER: tuple[Levels, Levels] = (), ()
 
 MOST_PRODUCTS = 2**19
+"""Products of terms that multiplying out a formula may take: a few seconds' work."""
+_NORM_SLACK = 0.01
+"""Squared norms that differ by less are the same but for rounded amplitudes."""
 _HALF_ROOT = Number(fmpq(1, 2), radicand=2)
 _LEVELS = {letter: level for level, letters in enumerate(("H↑ug", "V↓de")) for letter in letters}
 _SUPERPOSED = {"+": 1, "D": 1, "-": -1, "A": -1}
+_SPIN_ONE = {"+": 0, "0": 1, "-": 2}
 _BELL = re.compile(r"(?i)\\?(?:(phi|[φϕ])|psi|ψ)[_^]?(?:([+⁺])|[-⁻])")
 _BRAKET = re.compile(rf"(?:{KET}|[<⟨〈〈]([^|<>⟨⟩()\n]{{1,64}})\|)(?:_?([A-Z]{{1,16}})\b|_([0-9]{{1,16}}))?")
+_COMMENT = r"(?m)(?:^|(?<=\s))[#%].*"
 _NAME = re.compile(rf"\s*(?:(?:{KET})\w*|[^\W\d][\w ]*)\s*[:=]")
 _LATEX = [
     (r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z])|\\[,;! ]|\$", " "),
@@ -47,18 +56,73 @@ def from_dirac(text: str, asked: Dims | None) -> Table:
     """Comments, titles in words and a name such as `|ψ⟩ =` may come first. `asked` may add unused levels."""
     if len(text) > input_limits.EXPRESSION_CHARACTERS:
         raise InputError(f"a formula may have at most {input_limits.EXPRESSION_CHARACTERS} characters")
-    text = re.sub(r"(?m)(?:^|(?<=\s))[#%].*", "", plain_signs(text))
-    text = re.sub(r"\A(?:[ \t]*+(?:[^\W\d]{2}[\w :,.-]*+)?\n)++", "", text).strip(' \t\n"').rstrip(".,;")
+    comments, text = re.findall(_COMMENT, text), re.sub(_COMMENT, "", plain_signs(text))
+    titles = re.match(r"(?:[ \t]*+(?:[^\W\d]{2}[\w :,.-]*+)?\n)+", text)
+    remarks = (*comments, *(titles[0].split("\n") if titles else ()))
+    text = text[titles.end() if titles else 0 :].strip(' \t\n"').rstrip(".,;")
     for pattern, plain in _LATEX:
         text = re.sub(pattern, plain, text)
     name = _NAME.match(text)
-    parser = _Kets(text[name.end() :] if name else text)
+    text = text[name.end() :] if name else text
+    table = _read(_Kets(text, is_spin=_is_spin(text, asked, remarks)), asked)
+    said = look_for(topics.BOB_FIRST, remarks)
+    # Kets say for themselves what their basis is, so only the order of the parties is left to a remark.
+    return replace(table, notices=table.notices + said.notices, remarks=(said.declaration,) if said.declaration else ())
+
+
+def _is_spin(text: str, asked: Dims | None, remarks: Sequence[str]) -> bool:
+    """Whether the levels are a spin's. The signs in +, 0 and - may also stand for (|0> + |1>) and (|0> - |1>)."""
+    labels = [_levels_in(found[1] or found[2] or found[3]) for found in _BRAKET.finditer(text)]
+    used = {level for label in labels for level in label}
+    if any(re.fullmatch("[-+][0-9]+", level) for level in used):
+        return True
+    if not used <= set(_SPIN_ONE) or used <= {"0"}:
+        return False
+    if asked and set(asked) in ({2}, {3}):
+        return 3 in asked
+    if look_for(topics.SPIN_ONE, remarks).declaration:
+        return True
+    if len(used) < 3:
+        return False
+    readings = [_Kets(text, is_spin).whole() for is_spin in (False, True)]
+    as_qubits, as_spins = (_norm(terms) for terms in readings)
+    if abs(as_qubits - as_spins) > _NORM_SLACK and not _are_whole(readings[1]):
+        return abs(as_spins - 1) < abs(as_qubits - 1)
+    # A qubit does not need all three.
+    has_all = any(len(set(levels)) == 3 for levels in zip(*(ket + bra for ket, bra in readings[1]), strict=False))
+    is_mixture = any(bra for _, bra in readings[1])
+    if abs(as_qubits - as_spins) > _NORM_SLACK or (has_all and not is_mixture):
+        spins, qubits = (Option("dims", written((dim,) * len(next(iter(readings[1]))[0]))) for dim in (3, 2))
+        raise InputError(
+            f"+, 0 and - may be the three levels of a spin 1, or states of a qubit: give {spins} or {qubits}"
+        )
+    return False
+
+
+def _norm(terms: Sum) -> float:
+    """A ket's squared norm, or an operator's trace."""
+    return sum(
+        complex(value).real * (ket == bra) if bra else abs(complex(value)) ** 2 for (ket, bra), value in terms.items()
+    )
+
+
+def _are_whole(terms: Sum) -> bool:
+    return all(x.is_rational and x.real.q == x.imag.q == 1 for x in terms.values())
+
+
+def _levels_in(label: str) -> list[str]:
+    """One for each party: characters, or with separators whole numbers, which may then have a sign."""
+    label = label.strip()
+    return re.findall(r"(?<![^\s,;])[-+][0-9]+|[0-9]+|[^\s,;]" if re.search(r"[\s,;]", label) else ".", label)
+
+
+def _read(parser: "_Kets", asked: Dims | None) -> Table:
     terms = parser.whole()
-    dims = _dims(terms, asked)
+    dims = _dims(terms, asked, least=3 if parser.is_spin else 2)
     parser.require_order(len(next(iter(terms))[0]))
     array = _array(terms, dims, parser.places, parser.figures)
     notices = (f"read Dirac's notation, with the dimensions {written(dims)}", *parser.conventions)
-    if array.ndim == 1 and all(x.is_rational and x.real.q == x.imag.q == 1 for x in terms.values()):
+    if array.ndim == 1 and _are_whole(terms):
         # Whole amplitudes, as in |00> + |11>, make no attempt at the norm.
         norm = sum((x * x.conjugate() for x in terms.values()), Number(ZERO)).sqrt()
         if norm and norm != Number(ONE):
@@ -66,7 +130,7 @@ def from_dirac(text: str, asked: Dims | None) -> Table:
     return Table(array, dims if len(dims) > 1 else None, notices)
 
 
-def _dims(terms: Sum, asked: Dims | None) -> Dims:
+def _dims(terms: Sum, asked: Dims | None, least: int) -> Dims:
     kinds = {(len(ket), len(bra)) for ket, bra in terms}
     parties, bras = kinds.pop()
     if kinds or not parties or bras not in (0, parties):
@@ -77,7 +141,7 @@ def _dims(terms: Sum, asked: Dims | None) -> Dims:
         if any(need > has for need, has in zip(used, room, strict=True)):
             raise InputError(f"the levels count from 0, and need the dimensions {written(used)}, not {written(room)}")
         return room
-    return read_dims([max(need, 2) for need in used])
+    return read_dims([max(need, least) for need in used])
 
 
 def _array(terms: Sum, dims: Dims, places: int, figures: int) -> Array:
@@ -91,7 +155,8 @@ def _array(terms: Sum, dims: Dims, places: int, figures: int) -> Array:
 
 
 class _Kets(Arithmetic[Sum]):
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, is_spin: bool) -> None:
+        self.is_spin = is_spin
         tokens, position = list[str](), 0
         self.subscripts: list[str] = []
         for found in _BRAKET.finditer(text):
@@ -152,17 +217,23 @@ class _Kets(Arithmetic[Sum]):
             flip = int(not bell[1])
             return {((0, flip), ()): _HALF_ROOT, ((1, 1 - flip), ()): _HALF_ROOT if bell[2] else -_HALF_ROOT}
         value = self.lifted(Number(ONE))
-        for letter in re.findall(r"[0-9]+|[^\s,;]" if re.search(r"[\s,;]", label) else ".", label):
+        for letter in _levels_in(label):
             value = self.multiply(value, self.level(letter))
         return value
 
     def level(self, letter: str) -> Sum:
+        if self.is_spin:
+            if (level := _SPIN_ONE.get({"1": "+", "+1": "+", "-1": "-"}.get(letter, letter))) is None:
+                raise InputError(f"the level {shown(letter)} is not one of a spin 1: number the levels from 0")
+            self.conventions["took the levels +1, 0 and -1 of a spin 1 for |0>, |1> and |2>"] = None
+            return {((level,), ()): Number(ONE)}
         if re.fullmatch("[0-9]+", letter):
             return {((int(letter),), ()): Number(ONE)}
         if letter in _LEVELS:
             self.conventions[f"took |{letter}> for |{_LEVELS[letter]}>"] = None
             return {((_LEVELS[letter],), ()): Number(ONE)}
         if letter in _SUPERPOSED:
+            self.conventions[f"took |{letter}> for (|0> {'+-'[_SUPERPOSED[letter] < 0]} |1>)/sqrt(2)"] = None
             return {((0,), ()): _HALF_ROOT, ((1,), ()): _HALF_ROOT if _SUPERPOSED[letter] > 0 else -_HALF_ROOT}
         cause = "is defined in two ways" if letter in "RL" else "is not known"
         raise InputError(f"the level {shown(letter)} {cause}: write kets with digits, H and V, ↑ and ↓, or + and -")

@@ -11,13 +11,15 @@ from ...exact import decimals, input_limits
 from ...exact.nearby_states import enclosed_ket, pure_state, ray_distance, rounded, row, short_above, squared_norm
 from ...exact.problem import GivenState
 from ...messages import Option
-from ..files.precision import Approximation, approximate, fraction_error, norm_above, simple_fractions
+from ..files.precision import ARITHMETIC_ERROR, Approximation, approximate, fraction_error, norm_above, simple_fractions
 from ..files.table import Array
 
 BITS = 56
+"""Binary digits kept of the largest amplitude: a few more than a double has."""
 
 
 def ket_state(array: Array, dims: tuple[int, ...], repair: bool) -> GivenState:
+    """For a vector whose length is the product of `dims`. A norm that rounding does not explain needs `repair`."""
     given = approximate(array)
     if array.dtype.kind == "O":
         typed, excess = _from_typed(array, dims)
@@ -35,7 +37,8 @@ def ket_state(array: Array, dims: tuple[int, ...], repair: bool) -> GivenState:
             f"normalised the ket: its norm was {length:.12g}; every ket that prints the same gives a state "
             f"within {float(distance):.2g} of the one taken, in trace norm"
         )
-        return replace(typed, distance=distance, notices=(notice,) if given.is_printed else ())
+        is_visible = given.is_printed or abs(length - 1) > len(array) * max(given.noise, ARITHMETIC_ERROR)
+        return replace(typed, distance=distance, notices=(notice,) if is_visible else ())
     if not repair:
         advice = (
             f"{Option('repair', True)} normalises it"

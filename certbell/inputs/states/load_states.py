@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -16,6 +17,7 @@ from ... import catalog
 from ...catalog.copies import copied
 from ...checker.state import State
 from ...errors import InputError
+from ...exact import input_limits
 from ...exact.problem import GivenFamily, GivenState
 from ...messages import Command, Option
 from ..parties import Dims, marginal, read_dims, read_keep, settle_dims, written
@@ -29,6 +31,8 @@ Loader = Callable[[], GivenState]
 
 @dataclass(frozen=True)
 class StateOptions:
+    """How to read a state's source."""
+
     dims: str | Sequence[int] | None = None
     """Each party's dimension, as in "3x3", before any party is dropped."""
     variable: str | None = None
@@ -212,7 +216,7 @@ def _from_exact(source: object, options: StateOptions) -> GivenState:
     if given.state is None:
         if copies > 1:
             raise InputError(f"{Option('copies')} needs a particular state, not `any`")
-        return given
+        return _all_states(given, asked, options)
     dims = settle_dims(given.state.size, given.state.dims, asked)
     if dims and dims != given.state.dims:
         given = _changed(given, replace(given.state, dims=dims), f"as {written(dims)}")
@@ -220,6 +224,20 @@ def _from_exact(source: object, options: StateOptions) -> GivenState:
     if copies > 1 and isinstance(source, str) and given.state is as_named:
         return replace(catalog.named_state(catalog.with_copies(str(given.label), copies)), notices=given.notices)
     return _with_copies(given, copies)
+
+
+def _all_states(given: GivenState, asked: Dims | None, options: StateOptions) -> GivenState:
+    """With plain `any`, --dims only says where to look for a violation."""
+    dims = given.all_of_dims
+    if dims is None:
+        return given
+    if asked not in (None, dims):
+        raise InputError(f"{Option('dims', written(asked or ()))} contradicts {given.label}: leave it out")
+    if options.keep is not None:
+        raise InputError(f"{Option('keep')} needs a particular state: name the parties that remain, as in any:dims=2x2")
+    if options.parties not in (None, len(dims)):
+        raise InputError(f"{given.label} has {len(dims)} parties, but the inequality has {options.parties}")
+    return given
 
 
 def _with_copies(given: GivenState, copies: int) -> GivenState:
@@ -241,6 +259,12 @@ def _for_parties(given: GivenState, options: StateOptions) -> GivenState:
         )
         raise InputError(
             f"the state has {len(dims)} parties ({written(dims)}), but the inequality has {options.parties}{advice}"
+        )
+    if max(dims) > input_limits.PARTY_DIMENSION:
+        raise InputError(
+            f"a party of dimension {max(dims)} is too large, as a certificate holds each of its measurements in full; "
+            f"the limit is {input_limits.PARTY_DIMENSION}. Write the state in a basis of that party's support, "
+            f"which for a ket has at most {prod(dims) // max(dims)} levels: the Bell values are the same"
         )
     return given
 

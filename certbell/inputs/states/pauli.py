@@ -11,15 +11,14 @@ from flint import fmpq
 from ...checker.matrix import ONE
 from ...errors import InputError
 from ...exact.typed_number import UNIT, Number
+from ..files import topics
 from ..files.precision import approximate
-from ..files.remarks import said
+from ..files.remarks import mentions
 from ..files.table import Array, Table, checked, number_array, to_floats, to_number
 
 MOST_QUBITS = 7
 LABELLING = "label its rows and columns with I, X, Y and Z, and it is read as the state that it describes"
 _SIGMA = re.compile(r"(?i)(?:\\?sigma|σ|\bs)[_ ]?\{?([0-3ixyz])\}?")
-_NAMED = re.compile(r"(?i)(?<![a-z])(?:pauli|stokes|expectations?|correlat\w+ (?:matrix|tensor))(?![a-z])")
-_ORDER = re.compile(r"(?<!\w)" + r"[ ,;]{0,3}".join(["([IXYZ])"] * 4) + r"(?!\w)")
 
 
 def from_pauli_table(table: Table) -> Table | None:
@@ -27,17 +26,13 @@ def from_pauli_table(table: Table) -> Table | None:
     rows, columns = _strings(table.row_labels), _strings(table.column_labels)
     shape = table.array.shape
     if not rows and not columns and shape == (4, 4):
-        order = said(table, _ORDER)
-        if order and len(set(order.groups())) == 4 and _has_unit_entry(table.array, order.groups().index("I")):
-            rows = list(order.groups())
-        elif said(table, _NAMED) and _has_unit_entry(table.array, 0, 3):
-            raise InputError(f"the table is titled as one of Pauli expectations: {LABELLING}")
+        rows = _order_in_remarks(table)
     if not rows and not columns:
         return None
-    notice = "read the table as the expectations of Pauli operators, with the rows for the first party"
+    notice = "read the table as the expectations of Pauli operators, with the rows for the leftmost factor"
     if 1 in shape:
         rows, columns = (own if len(own) > 1 else [""] for own in (rows, columns))
-        notice = "read the numbers as the expectations of Pauli strings, with the first party leftmost"
+        notice = "read the numbers as the expectations of Pauli strings, with a letter for each tensor factor"
     elif not (rows and columns) and not (table.row_labels and table.column_labels):
         rows = columns = rows or columns
         notice += ", and took the rows and the columns to be in one order"
@@ -46,6 +41,22 @@ def from_pauli_table(table: Table) -> Table | None:
     strings = [left + right for left, right in product(rows, columns)]
     matrix = _density(strings, table.array)
     return Table(matrix, (2,) * len(strings[0]), (*table.notices, notice))
+
+
+def _order_in_remarks(table: Table) -> list[str]:
+    """A density matrix with an entry 1 has no other, so only then does a remark have to be plain."""
+
+    def believed(topic: topics.Topic) -> list[str]:
+        found = mentions(topic, table.remarks)
+        return [x.text for x in found if x.is_plain or np.count_nonzero(abs(to_floats(table.array)) > 0.1) > 1]
+
+    for text in believed(topics.PAULI_ORDER):
+        order = re.findall("[IXYZ]", text)
+        if len(set(order)) == 4 and _has_unit_entry(table.array, order.index("I")):
+            return order
+    if believed(topics.PAULI_TABLE) and _has_unit_entry(table.array, 0, 3):
+        raise InputError(f"the table is titled as one of Pauli expectations: {LABELLING}")
+    return []
 
 
 def looks_like_pauli_table(values: Array) -> bool:
@@ -63,7 +74,7 @@ def _strings(labels: tuple[str, ...]) -> list[str]:
     """The labels as strings of I, X, Y and Z, or none."""
     names = [_SIGMA.sub(r"\1", label) for label in labels]
     has_sigma = names != list(labels)
-    names = [re.sub(r"[<>⟨⟩⊗*$ ]", "", name).upper() for name in names]
+    names = [re.sub(r"[<>⟨⟩⊗*$ _]", "", name).upper() for name in names]
     names = ["I" if label in ("1", "0", "id", "Id", "𝟙") else name for label, name in zip(labels, names, strict=True)]
     if has_sigma:
         names = [name.translate(str.maketrans("0123", "IXYZ")) for name in names]
@@ -87,7 +98,8 @@ def _density(strings: list[str], array: Array) -> Array:
     identity = complex(given.setdefault(every[0], Number(ONE))).real
     if abs(identity - 1) > 0.05 and abs(identity * 2**qubits - 1) > 0.05:
         raise InputError(
-            f"the identity has the expectation {identity:.6g}, not 1: normalise the table. Counts need tomography first"
+            f"the identity has the expectation {identity:.6g}, not 1: normalise the table. "
+            "If these are counts, label each with its outcomes too, as tomography needs"
         )
     # With 1/2^n for the identity, these are the coefficients of the strings, and their errors add up.
     are_coefficients = identity < 0.5

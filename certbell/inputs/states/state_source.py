@@ -10,11 +10,13 @@ from pathlib import Path
 from ...errors import InputError
 from ...exact.problem import GivenState
 from ...messages import Option
+from ..files import topics
 from ..files.detection import choose, document_in, is_dims, read_file, variables_in
-from ..files.json_input import integers, require_keys
+from ..files.json_input import integers, remarks_in, require_keys
 from ..files.objects import table_of
-from ..files.table import Table, Variables, checked, join_parts, to_floats
-from ..parties import Dims, infer_dims, read_dims, settle_dims
+from ..files.remarks import heeded, is_mentioned, objection, quoted
+from ..files.table import Table, Variables, checked, part_keys, to_floats
+from ..parties import Dims, infer_dims, marginal, read_dims, settle_dims
 from ..sources import KET
 from . import counts
 from .annotations import interpreted
@@ -30,6 +32,8 @@ _INEQUALITY_TEXT = re.compile(
 )
 _TERM = re.compile(rf"(?:[0-9)] ?\*?|[>⟩] ?[-+] ?)(?:{KET})|\\ket|\\rangle")
 """A ket in a sum, which a label of a table is not."""
+_TITLE_LINES = 50
+"""Lines of an unreadable file that are searched for a word that explains it."""
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,13 @@ class StateSource:
     asked: Dims | None
     labelled: Dims | None
     """What the labels of the basis suggest. They may count qubits where a party holds several."""
+    bob_first: str | None
+    """The remark that makes the leftmost tensor factor Bob's."""
 
     def state(self, index: int, parties: int | None, keep: tuple[int, ...] | None, repair: bool) -> GivenState:
+        """The member at `index`, before any party is dropped. `parties` and `keep` help to split it."""
         array = checked(self.members[index])
-        counts.refuse_counts(array, self.table)
-        notices = self.table.notices + self.members.notices_for(index)
+        notices = self.table.notices + self.members.notices_for(index) + counts.refuse_counts(array, self.table, repair)
         own = self.table.dims
         if own is None and self.labelled and (self.asked or keep or parties in (None, len(self.labelled))):
             own = self.labelled
@@ -54,10 +60,22 @@ class StateSource:
             dims, inferred = infer_dims(len(array), parties, keep)
             notices += inferred
         given = (ket_state if array.ndim == 1 else matrix_state)(array, dims, repair)
-        return replace(given, notices=notices + given.notices)
+        given = replace(given, notices=notices + given.notices)
+        return _with_alice_first(given, self.bob_first, keep) if self.bob_first else given
+
+
+def _with_alice_first(given: GivenState, remark: str, keep: tuple[int, ...] | None) -> GivenState:
+    if keep:
+        notice = f"{Option('keep')} counts the parties as the file has them, and {quoted(remark)} puts Bob first"
+        return replace(given, notices=(*given.notices, notice))
+    if given.state is None or len(given.state.dims) != 2:
+        raise objection(remark, "the parties are in another order", f"give their order with {Option('keep')}")
+    notice = f"swapped the two tensor factors, since {quoted(remark)} puts Bob first"
+    return replace(given, state=marginal(given.state, (1, 0)), notices=(*given.notices, notice))
 
 
 def open_source(source: object, variable: str | None, asked: Dims | None) -> StateSource:
+    """From a path, a formula or an object. `asked` are the dimensions that the user gave."""
     content = read_file(source, square=True) if isinstance(source, Path) else None
     document = document_in(content) if isinstance(content, str) else source
     if isinstance(content, str) and document is None:
@@ -70,13 +88,15 @@ def open_source(source: object, variable: str | None, asked: Dims | None) -> Sta
         table = from_dirac(source, asked)
     else:
         table = _from_document(document) if isinstance(document, Mapping) else table_of(source)
-    table, labelled = interpreted(table)
+    meaning = interpreted(table, asked)
+    table, labelled = meaning.table, meaning.suggested
     try:
         found = members(table, asked or table.dims)
     except InputError:
         counts.refuse_counts(table.array, table)
         raise
-    return StateSource(table, found, asked, labelled if labelled and prod(labelled) == found.size else None)
+    fitting = labelled if labelled and prod(labelled) == found.size else None
+    return StateSource(table, found, asked, fitting, meaning.bob_first)
 
 
 def _from_text(text: str, variable: str | None, asked: Dims | None) -> Table:
@@ -92,7 +112,7 @@ def _from_text(text: str, variable: str | None, asked: Dims | None) -> Table:
             return from_dirac(text, asked)
         if _INEQUALITY_TEXT.search(text):
             raise InputError(_SWAPPED) from None
-        if counts.NAMED.search(text):
+        if is_mentioned(topics.COUNTS, text.split("\n", _TITLE_LINES)):
             raise InputError(f"{error}. If the file holds counts: {counts.ADVICE}") from None
         raise
     return _from_variables(variables, variable)
@@ -112,10 +132,11 @@ def _from_variables(variables: Variables, wanted: str | None) -> Table:
 def _from_document(document: Mapping[object, object]) -> Table:
     if _INEQUALITY_KEYS & set(document):
         raise InputError(_SWAPPED)
-    require_keys(document, ("dims", "matrix", "ket", "real", "imag"))
-    keys = [key for key in ("matrix", "ket", "real", "imag") if key in document]
-    if keys == ["real", "imag"]:
-        table = Table(join_parts(table_of(document["real"]).array, table_of(document["imag"]).array))
+    parts = part_keys(document) or ("real", "imag")
+    require_keys(document, ("dims", "matrix", "ket", *parts))
+    keys = [key for key in ("matrix", "ket", *parts) if key in document]
+    if keys == list(parts):
+        table = table_of({key: document[key] for key in parts})
     elif keys in (["matrix"], ["ket"]):
         table = table_of(document[keys[0]])
         shape = table.array.shape
@@ -126,4 +147,5 @@ def _from_document(document: Mapping[object, object]) -> Table:
             raise InputError('"matrix" must be a list of rows; a vector goes under "ket"')
     else:
         raise InputError('a state needs "matrix", or "ket", or both "real" and "imag"')
-    return replace(table, dims=read_dims(integers(document["dims"]))) if "dims" in document else table
+    dims = read_dims(integers(document["dims"])) if "dims" in document else table.dims
+    return heeded(replace(table, dims=dims, remarks=remarks_in(document)), square=True)

@@ -61,7 +61,7 @@ def test_a_sheet_that_cannot_be_read_is_not_passed_over(tmp_path):
 
 def test_a_formula_needs_its_saved_value(tmp_path):
     path = workbook(tmp_path, rho=[["=1/4", 0, 0, 0], *MIXED[1:]])
-    with pytest.raises(InputError, match="row 1 of the sheet 'rho' has a formula"):
+    with pytest.raises(InputError, match="sheet 'rho': line 1, column 1: the cell has a formula"):
         load(path)
     assert is_close(load(edited(path, lambda xml: xml.replace(b"<v />", b"<v>0.25</v>"))), MIXED)
 

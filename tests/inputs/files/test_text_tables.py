@@ -79,7 +79,7 @@ def test_layouts(text):
         ("n,a,b,c\n1,0,-1,0\n2,-1,1,1\n3,0,1,-1", "like an index"),
         ("O,-1,0\n-1,1,1\n0,1,-1", "cannot read 'O'"),
         ("0,a,b\n-1,1,1\n0,1,-1", "neither a row nor a heading"),
-        ("0,-1,0\n-1,1,1\n0,#REF!,#REF!", "neither a row nor a heading"),
+        ("0,-1,0\n-1,1,1\n0,#REF!,#REF!", "spreadsheet's error"),
         ("0;1,000;0\n1;1;1\n0;1;-1", "thousands"),
         ("0;0,5;0.5\n1;1;1", "both decimal points and commas"),
         ("0,-1,\n-1,1,\n0,1,", "column is empty"),
@@ -94,7 +94,7 @@ def test_layouts(text):
         ("M = 1 + 2*[1 2; 3 4]", "runs no code"),
         ("M = [1 2; 3 4]/2 - 1", "runs no code"),
         ("np.array([[1, 2], [3, 4]]).T", "runs no code"),
-        ("DensityMatrix([[1, 0],\n [0, 0]],\n dims=(2,))", "runs no code"),
+        ("Choi([[1, 0],\n [0, 0]],\n input_dims=(2,))", "runs no code"),
         ("M = [1 2; 3 4];\nM = [5 6; 7 8];", "several arrays"),
         ("[[1 2]\n ...\n [3 4]]", "abbreviated"),
         ("1 2 3\n ⋮\n4 5 6", "abbreviated"),
@@ -171,9 +171,9 @@ def test_basis_labels_are_dropped(tmp_path, labels):
         assert is_close(load(saved(tmp_path, "\n".join(lines))), rho)
 
 
-def test_labels_out_of_product_order_are_refused(tmp_path):
-    with pytest.raises(InputError, match="order HH, HV, VH, VV"):
-        load(saved(tmp_path, "HH,HV,VV,VH\n0.5,0,0.5,0\n0,0,0,0\n0.5,0,0.5,0\n0,0,0,0"))
+def test_labels_out_of_product_order_are_followed(tmp_path):
+    given = load(saved(tmp_path, "HH,HV,VV,VH\n0.5,0,0.5,0\n0,0,0,0\n0.5,0,0.5,0\n0,0,0,0"))
+    assert is_close(given, projector([1, 0, 0, 1]))
 
 
 @pytest.mark.parametrize("show", [str, repr, lambda array: str(qutip.Qobj(array)), lambda array: str(array.tolist())])
@@ -217,8 +217,6 @@ def _labelled_state(tmp_path, labels):
         ("Phi+,Phi-,Psi+,Psi-", "entangled"),
         ("|Φ+>,|Φ->,|Ψ+>,|Ψ->", "entangled"),
         ("S,T0,T+,T-", "entangled"),
-        ("H1H2,V1V2,H1V2,V1H2", "order H1H2, H1V2, V1H2, V1V2"),
-        ("up up,down down,up down,down up", "order up up, up down, down up, down down"),
     ],
 )
 def test_labels_of_another_basis_are_refused(tmp_path, labels, cause):

@@ -15,6 +15,7 @@ from ..checker.inequality import Inequality, axis
 from ..checker.labels import CAUTION
 from ..checker.matrix import ZERO, Entries, Matrix
 from ..checker.reader import Node
+from ..checker.rules.relabel import Renaming
 from ..checker.state import State
 from ..checker.state_sets import AllStates, AllStatesOfDims, Degraded, OneState, Segment, States
 from ..checker.versions import FORMATS, earliest_version
@@ -44,6 +45,11 @@ def sparse(entries: Entries) -> list[list[int | str]]:
 
 def words(listed: Iterable[Word]) -> list[list[list[int]]]:
     return [[list(letter) for letter in word] for word in listed]
+
+
+def renaming(value: Renaming) -> Json:
+    outcomes = [list(map(list, party)) for party in value.outcomes]
+    return {"parties": list(value.parties), "settings": list(map(list, value.settings)), "outcomes": outcomes}
 
 
 def state(value: State) -> Json:

@@ -33,7 +33,11 @@ MOST_CASES_EXPLORED = 24
 class Single:
     """One state with a radius, or any state. That is sought in `dims`, and in larger ones if it `grows`."""
 
-    def __init__(self, job: Job, given: GivenState, radius: fmpq, dims: tuple[int, ...], grows: bool = False) -> None:
+    def __init__(
+        self, job: Job, given: GivenState, radius: fmpq, dims: tuple[int, ...], grows: bool = False, name: str = ""
+    ) -> None:
+        """`name` keeps the steps of its proof apart from those of other searches in one theorem."""
+        self._name = name
         self.job, self.given, self.dims, self._grows = (
             job,
             given,
@@ -53,14 +57,17 @@ class Single:
         if self._upper is None:
             from .upper.descent import UpperSearch  # a violation needs no solver, and importing them is slow
 
-            self._upper = UpperSearch(self.job.goal(self.given.goal_states, self.states.radius), self.job.settings)
+            self._upper = UpperSearch(
+                self.job.goal(self.given.goal_states, self.states.radius), self.job.settings, self._name
+            )
         return self._upper
 
-    def _violates(self) -> bool:
+    def violates(self) -> bool:
         """Whether the best measurements so far do, on the stored state."""
         return self.lower.value > float(self.job.local_bound) + ROUNDING_ERROR * self.lower.seesaw.scale
 
-    def _closed(self) -> bool:
+    def is_closed(self) -> bool:
+        """Whether the upper bound has come down to the local bound."""
         return self._upper is not None and self._upper.meets(self.job.local_bound)
 
     def _look_harder(self, target: fmpq) -> None:
@@ -70,9 +77,9 @@ class Single:
 
     def _violation_found(self) -> bool:
         """On the stored state. Whether it survives the radius is for `verdict_theorem` to see."""
-        if self._violates():
+        if self.violates():
             self.lower.polish()
-        return self._violates()
+        return self.violates()
 
     def _violation_survives(self) -> bool:
         if not self._violation_found():
@@ -88,21 +95,26 @@ class Single:
         state, method = self.given.state, self.job.settings.method
         if not (state and state.dims == (2, 2) and method in ("auto", "horodecki") and is_chsh(self.upper.goal)):
             return False
-        if not self._closed() and self.lower.best:
+        if not self.is_closed() and self.lower.best:
             from .lower.more_digits import chsh_violation
 
             self._refined = chsh_violation(self.job.inequality, state, self.lower.best)
         return True
 
-    def prove(self, cheaply: bool = False) -> None:
-        beta = self.job.local_bound
-        self.lower.explore(QUICK)
-        if not self.given.state and not self._violates():
+    def finds_violation(self, starts: int = QUICK) -> bool:
+        """A look with so many random starts, for a violation throughout the radius."""
+        self.lower.explore(starts)
+        if not self.given.state and not self.violates():
             self.lower.explore_faint()
-        if self._violation_survives():
+        return self._violation_survives()
+
+    def prove(self, cheaply: bool = False, has_looked: bool = False) -> None:
+        """`cheaply` stops after the lowest relaxation. `has_looked` says that `finds_violation` has just failed."""
+        beta = self.job.local_bound
+        if not has_looked and self.finds_violation():
             return
         self.upper.try_without_cases(beta)
-        if self._settled_by_horodecki() or self._closed():
+        if self._settled_by_horodecki() or self.is_closed():
             return
         # For all but the smallest problems, more starts cost far less than the rank cases that they may spare.
         if max(self.dims) > 2 or sum(map(sum, self.job.inequality.outcomes)) > 12:
@@ -111,7 +123,7 @@ class Single:
                 return
         self.upper.try_each_case_once(beta)
         self._through_family(beta)
-        if self._closed() or cheaply:
+        if self.is_closed() or cheaply:
             return
         self._look_harder(beta)
         self.lower.polish(release=False)
@@ -129,9 +141,15 @@ class Single:
 
     def _target(self) -> fmpq:
         """The upper bound at which the search may stop."""
-        if not self._violates():
+        if not self.violates():
             return self.job.local_bound
         return exact(self.lower.value) + self.margin + CLOSE_ENOUGH * self.job.scale
+
+    def bound_above(self, target: fmpq) -> None:
+        """An upper bound alone, which need be no tighter than the target."""
+        self.upper.try_without_cases(target)
+        self.upper.try_each_case_once(target)
+        self.upper.try_stronger_relaxations(target, settle_for_less=True, skips_costliest=True)
 
     def bound(self, side: str) -> None:
         settings = self.job.settings
@@ -148,10 +166,10 @@ class Single:
                 self._look_harder(self._target())
                 self.lower.polish()
                 self._grow(float(self.upper.step().bound - CLOSE_ENOUGH * self.job.scale))
-                if not self._violates():
+                if not self.violates():
                     self._through_family(self._target())
-            self.upper.try_stronger_relaxations(self._target(), settle_for_less=True, skips_costliest=self._violates())
-        if side != "upper" and settings.digits and self.lower.best and self._violates():
+            self.upper.try_stronger_relaxations(self._target(), settle_for_less=True, skips_costliest=self.violates())
+        if side != "upper" and settings.digits and self.lower.best and self.violates():
             from .lower import more_digits
 
             self.lower.tidy()
@@ -159,9 +177,10 @@ class Single:
             if prod(self.dims) <= more_digits.LARGEST and (not state or has_few_entries(state)):
                 self._refined, self.settled_places = more_digits.refined(self.lower, state, self.lower.best)
 
-    def _strategy(self) -> Strategy:
+    def strategy(self) -> Strategy:
+        """The best exact measurements, or else constant answers."""
         found = [self._refined] if self._refined else []
-        if self._violates():
+        if self.violates():
             self.lower.tidy()
             found.append(self.lower.strategy())
         if not found or self.lower.value < float(self.job.local_bound + CLOSE_ENOUGH * self.job.scale):
@@ -170,15 +189,15 @@ class Single:
         return found[0] if len(found) == 1 else max(found, key=lambda one: self.job.least_value(one, self.states))
 
     def bound_theorem(self, side: str) -> Json:
-        strategy = None if side == "upper" else self._strategy()
+        strategy = None if side == "upper" else self.strategy()
         return self.job.theorem(self.states, strategy, None if side == "lower" else [self.upper.step()])
 
     def verdict_theorem(self) -> Json | None:
         """Only the side that decides, or None if neither does."""
-        if self._closed():
+        if self.is_closed():
             return self.job.theorem(self.states, None, [self.upper.step()])
-        if self._violates() or self._refined:
-            theorem = self.job.theorem(self.states, self._strategy(), None)
+        if self.violates() or self._refined:
+            theorem = self.job.theorem(self.states, self.strategy(), None)
             return theorem if fmpq(theorem["claim"]["lower"]) > self.job.local_bound else None
         return None
 
@@ -186,14 +205,14 @@ class Single:
         """None if the stored state violates, so that only the radius stood in the way."""
         from .upper.remaining_gap import remaining_gap
 
-        return None if self._violates() else remaining_gap(self.upper)
+        return None if self.violates() else remaining_gap(self.upper)
 
     def without_radius(self) -> "Single":
         """The same problem for the stored state alone, with the measurements found so far."""
-        bare = Single(self.job, self.given, ZERO, self.dims)
+        bare = Single(self.job, self.given, ZERO, self.dims, name=self._name)
         bare.lower, bare._left_support = self.lower, self._upper is not None and self._upper.is_reduced
         return bare
 
     def prove_again(self, dropped_radius: fmpq) -> None:
-        """If the radius was mere rounding, the dear rungs would fail again, unless it was what left the support."""
+        """If the radius was mere rounding, the stronger relaxations would fail again, unless it was what left the support."""
         self.prove(cheaply=dropped_radius < CLOSE_ENOUGH and not self._left_support)

@@ -1,0 +1,1 @@
+"""Searches for a source behind local noise and lossy detectors. `checker/channels.py` has the lemma."""

@@ -1,22 +1,32 @@
-"""`prove` and `threshold` for the inequality "any": a violated inequality, or a local model."""
+"""`prove` for the inequality "any": a violated inequality, or a local model."""
 
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from ..checker.channels import Channels
 from ..checker.state import State
 from ..checker.theorem import AnyTheorem, LocalityTheorem, Theorem
 from ..errors import InputError
-from ..inputs.pairing import paired
-from ..inputs.states.load_states import load_family, load_state
+from ..exact.counts import GivenCounts
+from ..exact.encoding import Json
+from ..exact.problem import GivenState
 from ..messages import Option
-from .options import Number, Options, most_settings, require_fit_for, state_options
+from ..search.settings import Settings
+from .options import Options, most_settings, require_fit_for
 from .result import Result
-from .run import Output, Run, tolerance_from
+from .run import Output, Run
+from .sources import load_source, paired_source
+
+if TYPE_CHECKING:
+    from ..search.locality.decision import Decision
+    from ..search.noise.restating import AroundTheDetectors
 
 
 def answers_any(theorem: AnyTheorem, projective: bool, settings: int | None) -> bool:
     """A model may be for more measurements than were asked about, or for fewer, which its theorem then says."""
-    if isinstance(theorem, LocalityTheorem):
-        return True
     if not isinstance(theorem, Theorem):
-        return False
+        return isinstance(theorem, LocalityTheorem)
     needed = max(map(len, theorem.claim.inequality.outcomes))
     return theorem.verdict == "violation" and theorem.claim.projective == projective and needed <= (settings or needed)
 
@@ -30,40 +40,53 @@ def require_shared(state: State | None) -> None:
         )
 
 
-class _Run(Run):
+class AnyInequalityRun(Run):
+    """A proving call without an inequality."""
+
     def __init__(self, state: object, output: Output, options: Options) -> None:
         super().__init__(output, options)
         require_fit_for(options, named=False, unnamed=True)
-        self.most_settings, self.state_options = most_settings(options), state_options(options, None)
-        paired(state, "any", self.state_options)
+        self.most_settings = most_settings(options)
+        paired_source(state, "any", options)
 
     def _answers(self, theorem: AnyTheorem) -> bool:
         return answers_any(theorem, self.projective, self.most_settings)
 
+    def searcher(
+        self, given: GivenState, radius: fmpq, channels: Channels | None = None, settings: Settings | None = None
+    ) -> "Decision | AroundTheDetectors":
+        """The search for a source within this radius, behind the run's channels or the given ones."""
+        from ..search.locality.decision import Decision
+
+        channels, settings = self.channels if channels is None else channels, settings or self.settings
+        if not channels.values:
+            return Decision(given, radius, self.projective, settings, self.most_settings)
+        from ..search.noise.restating import AroundTheDetectors, state_after
+
+        def decision(acting: Channels, own: Settings) -> Decision:
+            return Decision(state_after(given, acting), radius, self.projective, own, self.most_settings)
+
+        return AroundTheDetectors(decision, given, channels, settings)
+
 
 def prove_any(state: object, output: Output, options: Options) -> Result:
-    from ..search.locality.decision import Decision
+    run = AnyInequalityRun(state, output, options)
+    given = load_source(state, options, None)
+    if isinstance(given, GivenCounts):
+        from .counts import prove_any_counts
 
-    run = _Run(state, output, options)
-    given = load_state(state, run.state_options)
+        return prove_any_counts(run, given)
     require_shared(given.state)
     run.accept(given)
-    search = Decision(given, run.whole_radius, run.projective, run.settings, run.most_settings)
+    search = run.searcher(given, run.whole_radius)
     run.search(search.run)
-    theorems = search.theorems()
-    if not theorems and run.may_drop_radius and (theorems := (bare := search.without_radius()).theorems()):
-        search = bare
-        run.drop_radius(theorems[0])
+
+    def theorems() -> list[Json]:
+        nonlocal search
+        found = search.theorems()
+        if not found and run.may_drop_radius and (found := (bare := search.without_radius()).theorems()):
+            search = bare
+            run.drop_radius(found[0])
+        return found
+
     return run.finish(theorems, lambda result: [*search.advice(run.cut_short), *run.radius_borne(result)])
-
-
-def threshold_any(family: object, start: object, tol: Number, output: Output, options: Options) -> Result:
-    from ..search.locality.window import Window
-
-    run, width = _Run(family, output, options), tolerance_from(tol)
-    given = load_family(family, start, run.state_options)
-    require_shared(given.end)
-    run.accept(given)
-    search = Window(given, run.whole_radius, width, run.projective, run.settings, run.most_settings)
-    run.search(search.run)
-    return run.finish(search.theorems(), lambda _: search.advice(run.cut_short))

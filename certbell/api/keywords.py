@@ -32,6 +32,14 @@ READING_KEYWORDS = {
     "outcomes": (None, "of a bare table, if not all two: for each party, a list with a count for each setting"),
     "inequality_variable": (None, "the inequality's variable in a file of several"),
     "inequality_index": (None, "the member of a list of inequalities, from 0"),
+    "copies": (None, "take so many copies of the state"),
+    "efficiency": (None, 'of the detectors: one number, or one for each party; "p" for a threshold'),
+    "damping": (None, "amplitude damping of qubits, given like the efficiency"),
+    "dephasing": (None, "given like the efficiency"),
+    "depolarising": (None, "given like the efficiency"),
+    "confidence": (None, "of a theorem from counts; 0.95 by default"),
+    "fit": (False, "take the most likely state for counts, as an ordinary state"),
+    "trials": (None, "for frequencies in place of counts: the number of trials in each group"),
 }
 KEYWORDS: dict[str, tuple[object, str]] = {**SEARCH_KEYWORDS, **READING_KEYWORDS}
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -12,7 +12,7 @@ from flint import fmpq
 
 from ..checker.inequality import Outcomes
 from ..errors import InputError
-from ..exact.decimals import exact
+from ..exact.decimals import exact_number
 from ..exact.problem import GivenInequality
 from ..inputs.inequalities.load_inequalities import load_inequality
 from ..inputs.states.load_states import StateOptions
@@ -22,6 +22,8 @@ from ..search.settings import Settings
 from ..search.upper.method_table import CHOICES, LEVELS
 
 Number = str | int | float | Fraction
+Strengths = Number | Sequence[Number] | None
+"""Of a channel: one for all parties, or one for each."""
 MOST_DIGITS = 300
 LARGEST_FREE_STATE = 256
 
@@ -50,23 +52,20 @@ class Options(TypedDict, total=False):
     outcomes: str | Sequence[Sequence[int]] | None
     inequality_variable: str | None
     inequality_index: int | None
+    copies: int | None
+    efficiency: Strengths
+    damping: Strengths
+    dephasing: Strengths
+    depolarising: Strengths
+    confidence: Number | None
+    fit: bool
+    trials: int | None
 
 
 def require_known(options: Options) -> None:
     for name in options:
         if name not in Options.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
-
-
-def exact_number(value: Number, what: str) -> fmpq:
-    """A number that is not negative. A float counts as the decimal that it prints as."""
-    text = str(value).strip()
-    if not re.fullmatch(r"\+?([0-9]{1,400}/0*[1-9][0-9]{0,400}|(?=\.?[0-9])[0-9.]{1,400}([eE][-+]?[0-9]{1,3})?)", text):
-        raise InputError(f"{what} must be a decimal or a fraction that is not negative, not {text[:40]!r}")
-    try:
-        return exact(Fraction(text))
-    except ValueError:
-        raise InputError(f"{what} is not a number: {text[:40]!r}") from None
 
 
 def whole_number(value: Any, what: str, least: int, most: int = 2**63) -> int:
@@ -84,6 +83,7 @@ def state_options(options: Options, parties: int | None) -> StateOptions:
         repair=options.get("repair", False),
         index=options.get("index"),
         parties=parties,
+        copies=None if (copies := options.get("copies")) is None else whole_number(copies, str(Option("copies")), 1),
     )
 
 

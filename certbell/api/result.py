@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 class Result:
     """A certificate that the checker has accepted. Making one from bytes that prove nothing raises `Rejected`."""
 
+    _is_conclusive = True
+    """False if the theorems answer another question than the one asked, as for counts that fit no state."""
+
     def __init__(self, certificate: bytes, path: Path | None = None, notices: tuple[str, ...] = ()) -> None:
         self.certificate, self.path, self.notices = certificate, path, notices
         self.theorems: tuple[Finding, ...] = tuple(map(Finding, check(certificate)))
@@ -36,7 +39,7 @@ class Result:
         return self.theorems[0]
 
     def _settles(self, projective: bool) -> bool:
-        return any(finding._settles(projective) for finding in self.theorems)
+        return self._is_conclusive and any(finding._settles(projective) for finding in self.theorems)
 
     @property
     def verdict(self) -> str:

@@ -3,35 +3,46 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar, assert_never
 
 from flint import fmpq
 
 from ..checker import limits
+from ..checker.channels import NO_CHANNELS
+from ..checker.counts.region import Region
 from ..checker.errors import Rejected
-from ..checker.state_sets import AllStates, AllStatesOfDims, OneState, Segment, States
-from ..checker.theorem import AnyTheorem
-from ..errors import InputError
+from ..checker.matrix import ZERO
+from ..checker.state import State
+from ..checker.state_sets import (
+    AllStates,
+    AllStatesOfDims,
+    Degraded,
+    OneState,
+    Segment,
+    States,
+    behind_channels,
+    source_of,
+)
+from ..checker.theorem import AnyTheorem, StateTheorem
 from ..exact import encoding
 from ..exact.decimals import exact
 from ..exact.problem import GivenFamily, GivenState
 from ..messages import Command, Option
 from ..report.wording.robustness import radius_sentence
+from ..runtime.interrupts import shielded
 from ..runtime.writing import require_room_for_certificate
 from ..search.settings import OutOfTime
+from .channel_options import channels_from
 from .notices import about_radius
-from .options import Number, Options, exact_number, radius_from, require_known, settings_from
+from .options import Options, radius_from, require_known, settings_from
 from .result import Interrupted, Result
+from .sources import confidence_from, notices_for_state
 from .unproved import Unproved
 
 Output = str | os.PathLike[str] | None
-
-
-def tolerance_from(tol: Number) -> fmpq:
-    width = exact_number(tol, "the tolerance")
-    if not fmpq(1, 10**12) <= width < 1:
-        raise InputError("the tolerance must be at least 1e-12 and less than 1")
-    return width
+Answer = TypeVar("Answer")
 
 
 class Run(ABC):
@@ -43,7 +54,9 @@ class Run(ABC):
         if self.output:
             require_room_for_certificate(self.output)
         self.settings, self.radius = settings_from(options, digits), radius_from(options)
-        self.projective = bool(options.get("projective"))
+        self.projective, self.confidence = bool(options.get("projective")), confidence_from(options.get("confidence"))
+        self.channels = NO_CHANNELS
+        """Those that act, once the source has been accepted."""
         self.notices: list[str] = []
         self.stopped = self._interrupted = False
         self._is_covered = True
@@ -57,15 +70,33 @@ class Run(ABC):
         return self.stopped or self.settings.seconds_left <= 0
 
     @property
+    def _distance(self) -> fmpq:
+        """By which the input was moved to make it exact."""
+        return ZERO if isinstance(self._given, Region) else self._given.distance
+
+    @property
     def whole_radius(self) -> fmpq:
         """About the stored state, so that the radius asked for holds about the input."""
-        return self.radius + self._given.distance if self._is_covered else self.radius
+        return self.radius + self._distance if self._is_covered else self.radius
 
-    def accept(self, given: GivenState | GivenFamily) -> None:
-        self.notices += given.notices
+    def accept(
+        self, given: GivenState | GivenFamily | Region, parties: int | None = None, may_vary: bool = False
+    ) -> None:
+        """Takes the source that the theorems must be about, and reads the channels behind it.
+
+        All states need `parties`. With `may_vary`, a channel may have p for its strength.
+        """
         self._given = given
+        if isinstance(given, Region):
+            dims: tuple[int, ...] | None = given.dims
+        else:
+            state = given.end if isinstance(given, GivenFamily) else given.state
+            dims = state.dims if state else None
+            self.notices += given.notices
+        self.channels = channels_from(self.options, len(dims) if dims else parties or 0, dims, may_vary).acting()
 
     def search(self, work: Callable[[], None]) -> None:
+        """Ends quietly at the time limit or at Ctrl-C, since each search holds what it has proved so far."""
         try:
             self.settings.workers.open()
             work()
@@ -77,17 +108,25 @@ class Run(ABC):
             self.notices.append("Interrupted; this is what had been proved by then.")
             self.stopped = self._interrupted = True
         finally:
-            self.settings.workers.close()
+            self.shielded(self.settings.workers.close)
+
+    def shielded(self, work: Callable[[], Answer]) -> Answer:
+        """For what lies between a search and its file. Ctrl-C waits for it, and is raised by `finish`."""
+
+        def note() -> None:
+            self.stopped = self._interrupted = True
+
+        return shielded(work, note)
 
     @property
     def may_drop_radius(self) -> bool:
         """Only the radius that came of making the input exact, never one that was asked for."""
-        return self._given.distance > 0 and not self.radius
+        return self._distance > 0 and not self.radius
 
     def drop_radius(self, theorem: encoding.Json) -> None:
         """For a theorem about the stored state alone, whose file must say so."""
         if isinstance(self._given, GivenState):
-            theorem["claim"]["states"] = encoding.states(self._given.bare())
+            theorem["claim"]["states"] = encoding.states(behind_channels(self._given.bare(), self.channels))
         self._is_covered = False
 
     def radius_borne(self, result: Result) -> list[str]:
@@ -101,39 +140,65 @@ class Run(ABC):
         except Rejected as error:
             with limits.changed({name: 1000 * ceiling for name, ceiling in limits.DEFAULTS.items()}):
                 result = Result(certificate)
-            self.notices.append(
-                f"This certificate is {error.reason}. To verify it, raise that limit: "
-                f"{Command('verify', Option('limits'))}."
-            )
+            remedy = Command("verify", Option("limits"))
+            self.notices.append(f"This certificate is {error.reason}. To verify it, raise that limit: {remedy}.")
             return result
 
     def _is_about(self, states: States) -> bool:
-        given = self._given
-        if states.radius != self.whole_radius:
+        channels, given = states.channels if isinstance(states, Degraded) else NO_CHANNELS, self._given
+        if channels != self.channels or states.radius != self.whole_radius:
             return False
-        if isinstance(given, GivenFamily):
-            return isinstance(states, Segment) and states.start.equals(given.start) and states.end.equals(given.end)
-        if given.state:
-            return isinstance(states, OneState) and states.state.equals(given.state)
-        return (
-            states.dims == given.all_of_dims
-            if isinstance(states, AllStatesOfDims)
-            else (isinstance(states, AllStates) and not given.all_of_dims)
-        )
+        match source := source_of(states):
+            case OneState():
+                return isinstance(given, GivenState) and given.state is not None and source.state.equals(given.state)
+            case Segment():
+                return isinstance(given, GivenFamily) and all(
+                    map(State.equals, source.stored, (given.start, given.end))
+                )
+            case AllStates() | AllStatesOfDims():
+                return isinstance(given, GivenState) and replace(source, label=given.label) == given.states(ZERO)
+            case Region():
+                return source == given
+            case _:
+                assert_never(source)
 
-    def finish(self, theorems: list[encoding.Json], remarks: Callable[[Result], Iterable[str]]) -> Result:
-        if theorems:
-            self.settings.progress("checking the certificate")
-            meta = {"method": self.settings.method, "seed": self.settings.seed}
-            result = self._checked(encoding.certificate(theorems, meta))
-            if not all(self._answers(one) and self._is_about(one.claim.states) for one in result._theorems):
+    def _saved(self, theorems: list[encoding.Json]) -> tuple[Result, list[str]]:
+        """The checked result, written if a file was asked for, and the notices of any backup."""
+        if not theorems:
+            return Unproved(is_family=isinstance(self._given, GivenFamily) or self.channels.varies), []
+        meta = {"method": self.settings.method, "seed": self.settings.seed}
+        result = self._checked(encoding.certificate(theorems, meta))
+        for theorem in result._theorems:
+            if not (
+                isinstance(theorem, StateTheorem) and self._answers(theorem) and self._is_about(theorem.claim.states)
+            ):
                 raise RuntimeError("the search proved a theorem about another problem")
-            self.notices += about_radius(self._given, self._is_covered)
-        else:
-            result = Unproved(is_family=isinstance(self._given, GivenFamily))
-        # Written first, since a remark can take several checks more, and Ctrl-C must not cost the proof.
-        backups = result._write(self.output) if self.output and theorems else []
-        result.notices = (*self.notices, *remarks(result), *backups)
+        if not isinstance(self._given, Region):
+            self.notices += about_radius(self._given, self._is_covered) + notices_for_state(self.options)
+        return result, result._write(self.output) if self.output else []
+
+    def finish(
+        self,
+        theorems: list[encoding.Json] | Callable[[], list[encoding.Json]],
+        remarks: Callable[[Result], Iterable[str]],
+        is_conclusive: bool = True,
+    ) -> Result:
+        """Checks and writes the theorems. Given as a function, they are safe from Ctrl-C while they are rounded too.
+
+        Theorems that are not conclusive are true, but answer another question than the one asked.
+        """
+        try:
+            self.settings.progress("checking the certificate")
+        except KeyboardInterrupt:
+            self._interrupted = True
+
+        def conclude() -> Result:
+            result, backups = self._saved(theorems() if callable(theorems) else theorems)
+            result._is_conclusive = is_conclusive
+            result.notices = (*self.notices, *remarks(result), *backups)
+            return result
+
+        result = self.shielded(conclude)
         if self._interrupted:
             raise Interrupted(result)
         return result

@@ -3,17 +3,21 @@
 import io
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from ..checker import limits as checker_limits
+from ..checker.channels import KINDS
 from ..checker.errors import Rejected
 from ..errors import InputError
 from ..messages import Option
 from .keywords import READING_KEYWORDS, listing, public_call
 from .result import Result
+
+if TYPE_CHECKING:
+    from .options import Options
 
 
 class UnreadableFile(InputError):
@@ -80,13 +84,15 @@ def verify(
     state: object = None,
     inequality: object = None,
     limits: Mapping[str, int] | None = None,
+    given: str | Sequence[str] | None = None,
     **reading: Any,
 ) -> Result:
     """Check a certificate in exact arithmetic: a path, bytes, a binary file or a `Result`. Raises `Rejected`.
 
     With `state` or `inequality`, only theorems about that state and that inequality count, and there must be one.
     The inequality "any" keeps local models and violations. The options say how to read those two, as for `prove`.
-    `limits` changes the checker's limits, as in {"terms": 10**8}.
+    A theorem about channels counts for a state only with those channels, and one under conditions counts for an
+    inequality only with the same `given`. `limits` changes the checker's limits, as in {"terms": 10**8}.
     """
     if unknown := reading.keys() - READING_KEYWORDS.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -95,8 +101,8 @@ def verify(
             raise InputError(f"a limit is one of {', '.join(checker_limits.DEFAULTS)}, set to a positive integer")
     with checker_limits.changed(limits or {}), _limits_pointed_out():
         result = _checked(certificate)
-        if state is not None or inequality is not None:
+        if any(one is not None for one in (state, inequality, given, *map(reading.get, (*KINDS, "confidence")))):
             from .narrowing import narrowed
 
-            return narrowed(result, state, inequality, reading)
+            return narrowed(result, state, inequality, given, cast("Options", reading))
     return result

@@ -125,6 +125,11 @@ def source_of(states: States) -> Source:
     return states.source if isinstance(states, Degraded) else states
 
 
+def behind_channels(source: Source, channels: Channels) -> States:
+    """The source itself if there are none."""
+    return Degraded(source, channels) if channels.values else source
+
+
 def known_dims(source: Source) -> tuple[int, ...] | None:
     """The dimensions of a particular source, and None for a set of all states."""
     match source:

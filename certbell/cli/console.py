@@ -2,9 +2,14 @@
 
 import codecs
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from ..errors import InputError
+from ..messages import Notice
 
 PROVED, REJECTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = 0, 1, 2, 3, 70
 STANDARD_STREAM = "-"
@@ -21,6 +26,14 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return "".join(map(spelt, error.object[error.start : error.end])), error.end
+
+
+def replace_closed_streams() -> None:
+    """Else the next file to be opened would take a closed stream's number, and receive what solvers print."""
+    for number, name in ((1, "stdout"), (2, "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), number)
+            setattr(sys, name, os.fdopen(number, "w"))
 
 
 def set_encodings() -> None:
@@ -40,23 +53,56 @@ def one_line(text: object) -> str:
     return printable(str(text)).replace("\n", "\\n")
 
 
+def _discard(stream: TextIO) -> None:
+    """Or the flush at exit fails again, and changes the status."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def _writing_output() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        _discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
 def say(text: str) -> None:
-    print(printable(text), flush=True)
+    with _writing_output():
+        print(printable(text), flush=True)
 
 
 def say_json(record: object) -> None:
-    print(json.dumps(record), flush=True)
+    say(json.dumps(record))
 
 
 def say_bytes(data: bytes) -> None:
     """Line ends and all, so that a certificate keeps its hash."""
-    sys.stdout.flush()
-    sys.stdout.buffer.write(data)
-    sys.stdout.buffer.flush()
+    with _writing_output():
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
 
 
 def remark(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    """If standard error is closed or full, the remark is lost, and nothing else is."""
+    try:
+        print(printable(text), file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def flush_quietly() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            stream.flush()
+
+
+def with_detail(notice: str) -> str:
+    return f"{notice} {notice.detail}" if isinstance(notice, Notice) and notice.detail else notice
 
 
 def failure_record(certificate: object, error: Exception) -> dict[str, object]:

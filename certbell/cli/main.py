@@ -5,11 +5,13 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from ..errors import InputError, MissingPackage, missing_explained
 from ..messages import spelt_for
 from . import console, parser
+from .signals import stopped_gently
 
 MODULES = {"bound": "prove", "threshold": "prove"}
 INTERRUPTED, BROKEN_PIPE = 130, 141
@@ -20,11 +22,13 @@ def _run(words: Sequence[str] | None) -> int:
     if words is None and arguments.command == "verify":
         atexit.register(gc.freeze)  # the last sweep for cycles costs 5% of a small check, and has nothing to close
     module = import_module(f"{__package__}.{MODULES.get(arguments.command, arguments.command)}_command")
-    status: int = module.run(arguments)
+    with nullcontext() if arguments.command in ("verify", "list") else stopped_gently():
+        status: int = module.run(arguments)
     return status
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    console.replace_closed_streams()
     console.set_encodings()
     try:
         with missing_explained(), spelt_for("command"):
@@ -36,7 +40,6 @@ def main(words: Sequence[str] | None = None) -> int:
         console.remark("certbell: interrupted")
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
         return BROKEN_PIPE
     except Exception as error:
         if os.environ.get("CERTBELL_DEBUG"):

@@ -7,7 +7,10 @@ from typing import Any
 
 from ..version import VERSION
 
-STATE = "a file, a ket such as '0.6|00> + 0.8|11>', or a name such as collins-gisin:p=0.85 (see certbell list)"
+STATE = (
+    "a file with a state or with counts, a ket such as '0.6|00> + 0.8|11>', or a name such as collins-gisin:p=0.85 "
+    "(see certbell list)"
+)
 INEQUALITY = "a file, an expression, or a name such as I3322"
 OR_ANY = f"{INEQUALITY}; by default any, to find a violated inequality or a local model"
 STATUSES = "exit status: 0 proved or valid, 1 rejected, 2 bad input, 3 undecided, 70 internal error"
@@ -37,6 +40,19 @@ def _reading_options(parser: argparse.ArgumentParser) -> None:
     add("--outcomes", metavar="N", help="of a bare Collins-Gisin table, if not all two")
     add("--inequality-variable", metavar="NAME", help="the inequality's variable in a .mat or .npz file")
     add("--inequality-index", type=int, metavar="K", help="the member of a list of inequalities, from 0")
+    add("--copies", type=int, metavar="K", help="take K copies of the state")
+
+    add = parser.add_argument_group("counts in place of a state").add_argument
+    add("--confidence", metavar="C", help="of the theorem (default 0.95)")
+    add("--fit", action="store_true", help="take the most likely state, as an ordinary one")
+    add("--trials", type=int, metavar="N", help="for frequencies: the number of trials in each group")
+
+    each = "Each takes one number, or one for each party as in 1,0.8. For threshold, one of them may hold p."
+    add = parser.add_argument_group("lossy detectors and local noise", each).add_argument
+    add("--efficiency", metavar="E", help="the chance that a detector clicks")
+    add("--damping", metavar="G", help="the chance that |1> decays to |0>, for qubits")
+    add("--dephasing", metavar="Q", help="the share by which the entries off the diagonal shrink")
+    add("--depolarising", "--depolarizing", metavar="Q", help="the chance of white noise")
 
 
 def _search_options(parser: argparse.ArgumentParser) -> None:
@@ -55,6 +71,11 @@ def _search_options(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
     _reading_options(parser)
     _json_option(parser)
+    parser.add_argument("--verbose", action="store_true", help="add the technical detail to each notice")
+
+
+def _given_option(parser: argparse.ArgumentParser, explanation: str) -> None:
+    parser.add_argument("--given", action="append", metavar="CONDITION", help=explanation)
 
 
 def _json_option(parser: argparse.ArgumentParser) -> None:
@@ -77,7 +98,12 @@ def _problem(
 
 
 def _proving_commands(commands: Any) -> None:
-    examples: tuple[str, ...] = "rho.npy", "collins-gisin:p=0.85 I3322", "rho.npy CHSH --radius 0.01 -o proof.json"
+    examples: tuple[str, ...] = (
+        "counts.csv CHSH",
+        "rho.npy",
+        "collins-gisin:p=0.85 I3322",
+        "rho.npy CHSH --radius 0.01 -o proof.json",
+    )
     _problem(_command(commands, "prove", "prove violation or no violation", *examples))
 
     examples = "singlet CHSH --digits 30", "any I3322 --method npa --level 3"
@@ -85,10 +111,13 @@ def _proving_commands(commands: Any) -> None:
     _problem(bound, or_any=False)
     bound.add_argument("--side", choices=("lower", "upper", "both"), default="both")
     bound.add_argument("--digits", type=int, metavar="N", help="aim at this many decimal places")
+    _given_option(bound, "count only strategies that meet this, as in 'CHSH >= 2.5'; may be repeated")
 
-    examples = "collins-gisin I3322", "rho.npy CHSH --tol 1e-4", "werner:d=2 --projective"
+    examples = "collins-gisin I3322", "rho.npy CH --efficiency p", "werner:d=2 --projective"
     threshold = _command(commands, "threshold", "prove where a family of states starts to violate", *examples)
-    _problem(threshold, "FAMILY", "a name with p left out, or a state to be mixed with weight p")
+    _problem(
+        threshold, "FAMILY", "a name with p left out, or a state: to be mixed with weight p, or sent through a channel"
+    )
     threshold.add_argument("--tol", default="1e-6", metavar="T", help="the widest gap to leave (default 1e-6)")
     threshold.add_argument("--from", dest="start", metavar="STATE", help="the state at p = 0 (default: white noise)")
 
@@ -114,6 +143,7 @@ def _reading_commands(commands: Any) -> None:
     verify.add_argument("--state", help="reject a certificate that does not cover this state")
     explanation = "reject a certificate about another inequality; any keeps local models and violations"
     verify.add_argument("--inequality", help=explanation)
+    _given_option(verify, "the conditions under which --inequality is bounded")
     _limit_option(verify)
     _json_option(verify)
     _reading_options(verify)

@@ -6,10 +6,11 @@ from pathlib import PurePath
 from typing import cast
 
 from ..api import proving
-from ..api.options import Options, exact_number
+from ..api.options import Options
 from ..api.result import Interrupted, Result
+from ..checker.channels import KINDS
 from ..errors import InputError
-from ..exact.decimals import fraction
+from ..exact.decimals import exact_number, fraction
 from ..runtime.writing import safe_name
 from . import console
 
@@ -27,6 +28,9 @@ def _default_output(arguments: Namespace) -> str:
         return safe_name(source if set(source) & set(":= |") else PurePath(source).stem)
 
     extras = [arguments.variable, arguments.index, arguments.keep, arguments.inequality_index]
+    named = ((name, getattr(arguments, name)) for name in ("copies", *KINDS))
+    extras += [f"{name}-{value}" for name, value in named if value is not None]
+    extras += ["fit"] * arguments.fit + ["given"] * bool(getattr(arguments, "given", None))
     extras.append(arguments.command.removeprefix("prove") or None)
     parts = [short(arguments.state), short(arguments.inequality), *(safe_name(str(x)) for x in extras if x is not None)]
     return "_".join(parts) + ".cert.json"
@@ -36,7 +40,9 @@ def _call(arguments: Namespace, options: Options) -> Result:
     problem = arguments.state, arguments.inequality
     output = None if arguments.output == console.STANDARD_STREAM else arguments.output or _default_output(arguments)
     if arguments.command == "bound":
-        return proving.bound(*problem, side=arguments.side, digits=arguments.digits, output=output, **options)
+        return proving.bound(
+            *problem, side=arguments.side, digits=arguments.digits, given=arguments.given, output=output, **options
+        )
     if arguments.command == "threshold":
         return proving.threshold(*problem, tol=arguments.tol, start=arguments.start, output=output, **options)
     return proving.prove(*problem, output=output, **options)
@@ -48,7 +54,7 @@ def _is_decided(arguments: Namespace, result: Result) -> bool:
         verdicts = (finding for finding in result.theorems if finding.verdict != "undecided")
         is_narrow = all(high - low <= tolerance for low, high in result.gaps)
         return is_narrow and all(finding._settles(arguments.projective) for finding in verdicts)
-    return arguments.command == "bound" or result._settles(arguments.projective)
+    return result._is_conclusive if arguments.command == "bound" else result._settles(arguments.projective)
 
 
 def _present(arguments: Namespace, result: Result) -> None:
@@ -60,7 +66,7 @@ def _present(arguments: Namespace, result: Result) -> None:
     else:
         console.say(str(result) + f"\nCertificate: {console.one_line(result.path)}" * bool(result.path))
     for notice in result.notices:
-        console.remark(notice)
+        console.remark(console.with_detail(notice) if arguments.verbose else notice)
 
 
 def run(arguments: Namespace) -> int:

@@ -1,12 +1,26 @@
 """Short decimals next to exact numbers, always on a stated side."""
 
+import re
 from fractions import Fraction
 
 from flint import fmpq
 
+from ..errors import InputError
+
 
 def exact(value: float | Fraction) -> fmpq:
     return fmpq(*value.as_integer_ratio())
+
+
+def exact_number(value: object, what: str) -> fmpq:
+    """An option's number, which is not negative. A float counts as the decimal that it prints as."""
+    text = str(value).strip()
+    if not re.fullmatch(r"\+?([0-9]{1,400}/0*[1-9][0-9]{0,400}|(?=\.?[0-9])[0-9.]{1,400}([eE][-+]?[0-9]{1,3})?)", text):
+        raise InputError(f"{what} must be a decimal or a fraction that is not negative, not {text[:40]!r}")
+    try:
+        return exact(Fraction(text))
+    except ValueError:
+        raise InputError(f"{what} is not a number: {text[:40]!r}") from None
 
 
 def fraction(value: fmpq) -> Fraction:

@@ -214,5 +214,5 @@ class Single:
         return bare
 
     def prove_again(self, dropped_radius: fmpq) -> None:
-        """If the radius was mere rounding, the stronger relaxations would fail again, unless it was what left the support."""
+        """A radius of mere rounding was not what made the relaxations fail, unless it left the state's support."""
         self.prove(cheaply=dropped_radius < CLOSE_ENOUGH and not self._left_support)

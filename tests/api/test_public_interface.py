@@ -6,6 +6,7 @@ import pytest
 from flint import fmpq
 
 import certbell
+import certbell.api.inequality_run
 import certbell.api.proving
 from certbell.inputs.inequalities.load_inequalities import load_inequality
 from certbell.inputs.states.load_states import load_state
@@ -34,7 +35,7 @@ def test_a_result_cannot_be_made_without_a_proof():
 
 def test_a_true_theorem_about_another_state_is_not_passed_off(monkeypatch):
     other = load_state("werner:d=2,p=0.5")
-    monkeypatch.setattr(certbell.api.proving, "Single", lambda job, _, *rest: Single(job, other, *rest))
+    monkeypatch.setattr(certbell.api.inequality_run, "Single", lambda job, _, *rest: Single(job, other, *rest))
     with pytest.raises(RuntimeError, match="another problem"):
         certbell.prove("singlet", "CHSH")
 

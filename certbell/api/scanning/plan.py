@@ -7,15 +7,20 @@ from numbers import Number
 from pathlib import Path
 from typing import TypeVar
 
+from flint import fmpq
+
 from ... import catalog
+from ...checker.channels import Channels
 from ...errors import InputError
+from ...exact.counts import GivenCounts
 from ...exact.encoding import Json
 from ...exact.problem import GivenInequality, GivenState
 from ...inputs.inequalities.load_inequalities import each_inequality
 from ...inputs.pairing import paired
-from ...inputs.states.load_states import Loader, each_state
+from ...messages import Option
 from ...search.settings import Settings
 from ..any_inequality import require_shared
+from ..channel_options import channels_from, require_channel_values
 from ..options import (
     Options,
     free_dims,
@@ -27,12 +32,13 @@ from ..options import (
     require_fit_for,
     state_options,
 )
+from ..sources import SourceLoader, confidence_from, each_source, paired_source
 from .record import ScanRecord, failure
 from .scan_job import ScanJob
 
 LABEL_LENGTH = 200
 MOST_ERRORS = 10
-Given = TypeVar("Given", GivenState, GivenInequality)
+Given = TypeVar("Given", bound=GivenState | GivenCounts | GivenInequality)
 Labelled = tuple[str, GivenInequality | None]
 
 
@@ -63,6 +69,19 @@ def _state_label(source: object, position: int, label: str) -> str:
     return text + label.removeprefix(Path(text).name) if label != text else text
 
 
+def _channel_label(channels: Channels) -> str:
+    """So that a row about a lossy state does not pass for one about its source."""
+    listed = (
+        f"{kind} {' and '.join(map(_short, values[:1] if len(set(values)) == 1 else values))}"
+        for kind, values in channels.values.items()
+    )
+    return f" with {', '.join(listed)}" if channels.values else ""
+
+
+def _short(value: fmpq | None) -> str:
+    return "p" if value is None else f"{float(value):.15g}"
+
+
 class Plan:
     """Reads the inequalities at once, and each state only when its turn comes."""
 
@@ -71,6 +90,8 @@ class Plan:
         if isinstance(self._states, Sequence) and not self._states:
             raise InputError("there is no state to scan")
         self._radius, limit = radius_from(options), options.get("time_limit")
+        self._confidence = confidence_from(options.get("confidence"))
+        require_channel_values(options)
         self._search: Json = {name: getattr(settings, name) for name in ("method", "level", "solver", "seed")}
         self._search["time_limit"] = None if limit is None or limit == float("inf") else float(limit)
         self._by_parties: dict[int | None, list[Labelled]] = {}
@@ -112,7 +133,7 @@ class Plan:
                 yield from self._pairs(source, position, parties, inequalities)
             for name in self._open_names:
                 try:
-                    given = inequality_from(paired(source, name, state_options(self._options, None)), self._options)
+                    given = inequality_from(paired_source(source, name, self._options), self._options)
                 except InputError as error:
                     yield failure(_text(source) or f"states[{position}]", name, error)
                 else:
@@ -125,7 +146,7 @@ class Plan:
             error = InputError(f"{source} is the folder for the results; keep the states in another")
             yield from (failure(_text(source), name, error) for name, _ in inequalities)
             return
-        for label, load in each_state(source, state_options(self._options, parties)):
+        for label, load in each_source(source, self._options, parties):
             yield from self._jobs(_state_label(source, position, label), load, inequalities)
 
     def _is_output_folder(self, source: object) -> bool:
@@ -134,22 +155,35 @@ class Plan:
         except (OSError, ValueError):
             return False
 
-    def _jobs(self, label: str, load: Loader, inequalities: list[Labelled]) -> Iterator[ScanJob | ScanRecord]:
+    def _jobs(self, label: str, load: SourceLoader, inequalities: list[Labelled]) -> Iterator[ScanJob | ScanRecord]:
         try:
             state = _as_read_back(load())
+            channels = [self._channels(state, inequality) for _, inequality in inequalities]
             searches = [self._search_for(state, inequality) for _, inequality in inequalities]
         except Exception as error:  # even a bug that one state brings out must not end the scan
             yield from (failure(label, name, error) for name, _ in inequalities)
             return
-        for (name, inequality), search in zip(inequalities, searches, strict=True):
-            yield ScanJob(label, name, state, inequality, self._radius, bool(self._options.get("projective")), search)
+        projective = bool(self._options.get("projective"))
+        for (name, inequality), search, acting in zip(inequalities, searches, channels, strict=True):
+            subject = label + _channel_label(acting)
+            yield ScanJob(subject, name, state, inequality, self._radius, projective, search, acting, self._confidence)
 
-    def _search_for(self, state: GivenState, inequality: GivenInequality | None) -> Json:
+    def _channels(self, state: GivenState | GivenCounts, inequality: GivenInequality | None) -> Channels:
+        dims = state.dims if isinstance(state, GivenCounts) else state.state.dims if state.state else None
+        parties = len(dims or (inequality.inequality.outcomes if inequality else ()))
+        return channels_from(self._options, parties, dims).acting()
+
+    def _search_for(self, state: GivenState | GivenCounts, inequality: GivenInequality | None) -> Json:
         """Dimensions help to read a given state, but for any state they say where to look."""
+        if isinstance(state, GivenCounts) and self._radius:
+            raise InputError(
+                f"counts bring their own error bars; a radius is for a state, as with {Option('fit', True)}"
+            )
         if inequality is None:
-            require_shared(state.state)
+            if isinstance(state, GivenState):
+                require_shared(state.state)
             return {**self._search, "method": "auto", "level": None, "settings": most_settings(self._options)}
-        if state.state:
+        if isinstance(state, GivenCounts) or state.state:
             return self._search
         if self._radius:
             raise InputError("a radius means nothing for any state")

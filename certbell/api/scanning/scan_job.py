@@ -8,12 +8,16 @@ from functools import cached_property
 
 from flint import fmpq
 
+from ...checker.channels import Channels
 from ...checker.errors import Rejected
 from ...checker.matrix import ZERO
-from ...checker.theorem import AnyTheorem, Theorem
+from ...checker.state_sets import Source, behind_channels
+from ...checker.theorem import AnyTheorem, StateTheorem, Theorem
 from ...exact import encoding
+from ...exact.counts import GivenCounts
 from ...exact.encoding import Json
 from ...exact.problem import GivenInequality, GivenState
+from ...exact.region_encoding import region_of
 from ...messages import Option
 from ...runtime.writing import safe_name
 from ..any_inequality import answers_any
@@ -29,7 +33,7 @@ NOTHING_PROVED = b"nothing was proved"
 class ScanJob:
     state_label: str
     inequality_label: str
-    state: GivenState
+    state: GivenState | GivenCounts
     inequality: GivenInequality | None
     """None for any inequality."""
     radius: fmpq
@@ -37,13 +41,24 @@ class ScanJob:
     projective: bool
     search: Json
     """The options that say how hard to look, which play no part in the claim."""
+    channels: Channels
+    confidence: fmpq
+    """For counts."""
+
+    def _states(self, source: Source) -> Json:
+        return encoding.states(behind_channels(source, self.channels))
 
     @cached_property
     def _subject(self) -> Json:
         """The claim without its bounds."""
-        given = self.inequality
+        given, state = self.inequality, self.state
+        source = (
+            region_of(state, self.confidence)
+            if isinstance(state, GivenCounts)
+            else state.states(self.radius + state.distance)
+        )
         return {
-            "states": encoding.states(self.state.states(self.radius + self.state.distance)),
+            "states": self._states(source),
             "inequality": encoding.inequality(given.inequality, given.label) if given else "any",
             "measurements": "projective" if self.projective else "povm",
         }
@@ -70,12 +85,11 @@ class ScanJob:
     def _require_answer(self, result: Result) -> Result:
         if len(result.theorems) != 1:
             raise Rejected("a job has one theorem")
-        theorem, wanted = result._theorems[0], self._subject["states"]
-        allowed = [wanted]
-        if self._is_about_stored_state(result):
-            bare = wanted | {"radius": "0"}
-            allowed = [bare, encoding.states(self.state.bare())]
-        if encoding.states(theorem.claim.states) not in allowed or not self._is_asked_by(theorem):
+        theorem, allowed = result._theorems[0], [self._subject["states"]]
+        if isinstance(self.state, GivenState) and self._is_about_stored_state(self.state, result):
+            allowed = [self._states(self.state.states(ZERO)), self._states(self.state.bare())]
+        is_about = isinstance(theorem, StateTheorem) and encoding.states(theorem.claim.states) in allowed
+        if not (is_about and self._is_asked_by(theorem)):
             raise Rejected("the theorem is about another job")
         return result
 
@@ -87,15 +101,15 @@ class ScanJob:
             == (self.inequality.inequality, self.inequality.label, self.projective)
         )
 
-    def _is_about_stored_state(self, result: Result) -> bool:
+    def _is_about_stored_state(self, state: GivenState, result: Result) -> bool:
         """`prove` gives up the radius of rounding, and no other, if that is the only way to a verdict."""
-        return self.state.distance > ZERO == self.radius and result.radius == 0 and result.verdict != "undecided"
+        return state.distance > ZERO == self.radius and result.radius == 0 and result.verdict != "undecided"
 
     def checked(self, answer: object) -> Result:
         """A worker's theorem in a certificate written here, if it is proved and answers this job. Else `Rejected`."""
         if type(answer) is not bytes:
             raise Rejected("the answer is not a certificate")
-        if answer == NOTHING_PROVED and self.inequality is None:
+        if answer == NOTHING_PROVED and (self.inequality is None or isinstance(self.state, GivenCounts)):
             return Unproved()
         try:
             certificate = encoding.certificate(json.loads(answer)["theorems"], self._meta)
@@ -128,14 +142,20 @@ class ScanJob:
         for side, sign in (("lower", 1), ("upper", -1)):
             before, now = getattr(old, side), getattr(new, side)
             if before is not None and (now is None or sign * before > sign * now):
-                merged["claim"][side], merged["proof"][side] = earlier["claim"][side], earlier["proof"][side]
+                # An upper bound's proof can have further keys, such as its channels.
+                own = {key: part for key, part in earlier["proof"].items() if (key == "lower") == (side == "lower")}
+                merged["claim"][side], merged["proof"] = earlier["claim"][side], merged["proof"] | own
         return self.kept(encoding.certificate([merged], self._meta)) or new
 
     def notices(self, result: Result) -> tuple[str, ...]:
         """Worked out here, as a worker's words cannot be checked."""
         notices = [*(self.inequality.notices if self.inequality else ()), *self.state.notices]
-        if result.theorems:
-            notices += about_radius(self.state, is_covered=not self._is_about_stored_state(result))
+        if isinstance(self.state, GivenCounts):
+            from ..counts import scan_notices
+
+            notices += scan_notices(self.state, self.confidence, result)
+        elif result.theorems:
+            notices += about_radius(self.state, is_covered=not self._is_about_stored_state(self.state, result))
         if result.verdict != self.verdict(result):
             notices.append(
                 f"The local model is for projective measurements only; {Option('projective', True)} asks for no more."

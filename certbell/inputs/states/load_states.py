@@ -83,7 +83,8 @@ def each_state(source: object, options: StateOptions = _NO_OPTIONS) -> Iterator[
     try:
         source = _located(source)
         if isinstance(source, Path) and source.is_dir():
-            yield from _each_in_folder(source, options)
+            for path in files_in(source):
+                yield from each_state(path, options)
             return
         opened = _open(source, options)
     except InputError as error:
@@ -193,15 +194,15 @@ def _member(source: object, opened: "StateSource", index: int, options: StateOpt
         return _with_copies(given, _copies(options))
 
 
-def _each_in_folder(folder: Path, options: StateOptions) -> Iterator[tuple[str, Loader]]:
+def files_in(folder: Path) -> list[Path]:
+    """Those that may hold a state, in order."""
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith(".") and not path.is_dir())
     except OSError as error:
         raise InputError(f"cannot list {folder}: {error.strerror}") from None
     if not paths:
         raise InputError(f"the folder {folder} holds no files")
-    for path in paths:
-        yield from each_state(path, options)
+    return paths
 
 
 def _from_exact(source: object, options: StateOptions) -> GivenState:

@@ -58,8 +58,8 @@ class NoisySingle:
         self._ways: dict[int, _Way] = {}
         """By their numbers in the checker's order."""
         outcomes = job.inequality.outcomes
-        count = prod(prod(own) for party, own in enumerate(outcomes) if channels.harm("efficiency", party))
-        if count <= MOST_WAYS:
+        lossy_counts = [n for party, own in enumerate(outcomes) if channels.harm("efficiency", party) for n in own]
+        if prod(lossy_counts) <= MOST_WAYS:
             self._list_ways()
         elif given.state:
             lossy = replace(given, state=(state := passed_through(given.state, self._weaker)), member_of=None)

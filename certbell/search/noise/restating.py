@@ -9,7 +9,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from typing import Generic, TypeVar
 
 from flint import fmpq
 
@@ -31,15 +30,18 @@ from ..settings import OutOfTime, Settings
 from .one_state import NoisySingle
 from .witnesses import from_extra_level, has_loss, provable
 
-Given = TypeVar("Given", GivenState, GivenFamily)
+
+def state_after(given: GivenState, channels: Channels) -> GivenState:
+    """What the channels leave of a state."""
+    return replace(
+        given, state=given.state and passed_through(given.state, provable(channels, stronger=False)), member_of=None
+    )
 
 
-def after(given: Given, channels: Channels) -> Given:
-    """What the channels leave of a state or a family."""
-    weaker = provable(channels, stronger=False)
-    if isinstance(given, GivenFamily):
-        return replace(given, start=passed_through(given.start, weaker), end=passed_through(given.end, weaker))
-    return replace(given, state=given.state and passed_through(given.state, weaker), member_of=None)
+def family_after(given: GivenFamily, channels: Channels) -> GivenFamily:
+    """What the channels leave of a family, which is again one since they are linear."""
+    start, end = (passed_through(state, provable(channels, stronger=False)) for state in (given.start, given.end))
+    return replace(given, start=start, end=end)
 
 
 def _source(theorem: Json, given: GivenState | GivenFamily) -> StoredStates:
@@ -56,9 +58,9 @@ def _source(theorem: Json, given: GivenState | GivenFamily) -> StoredStates:
 def restated(
     theorem: Json, given: GivenState | GivenFamily, channels: Channels, settings: Settings, loss: str = "state"
 ) -> Json | None:
-    """A one-sided theorem about `after(given, channels)`, as one about the source behind the channels.
+    """A one-sided theorem about the states after the channels, as one about the source behind the channels.
 
-    With `loss` "outcomes", it is a local model of the states before the detectors. None if a violation does not survive.
+    With `loss` "outcomes", it is about the states before the detectors. None if a violation does not survive.
     """
     states = Degraded(source := _source(theorem, given), channels)
     if theorem["claim"].get("lower") is None:
@@ -74,10 +76,10 @@ def restated(
     return None
 
 
-Search = TypeVar("Search", Decision, Window)
+Search = Decision | Window
 
 
-class AroundTheDetectors(Generic[Search]):
+class AroundTheDetectors:
     """Offers what a `Decision` or a `Window` does. `make` builds one for other states and settings.
 
     A local model of the states before the detectors holds after them, and is much easier to find. A violation must be
@@ -139,11 +141,13 @@ class AroundTheDetectors(Generic[Search]):
         before = of(self._before, "outcomes", lambda is_model: is_model or not has_loss(self._channels))
         return before + of(self._after, "state", lambda is_model: not (is_model and before))
 
-    def without_radius(self) -> "AroundTheDetectors[Search]":
+    def without_radius(self) -> "AroundTheDetectors":
         """What the search has shown of the stored state alone."""
         bare = copy(self)
         if isinstance(self._before, Decision):
-            bare._before, bare._after = self._before.without_radius(), self._after and self._after.without_radius()
+            bare._before = self._before.without_radius()
+        if isinstance(self._after, Decision):
+            bare._after = self._after.without_radius()
         return bare
 
     def advice(self, cut_short: bool) -> list[str]:

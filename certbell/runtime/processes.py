@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
@@ -48,12 +49,17 @@ class Processes:
             self._pool = ProcessPoolExecutor(self._size, initializer=_follow, initargs=(os.getpid(),), env=single)
         with _interrupts_held():
             future: Future[Any] = self._pool.submit(function, task)
+        # Without psutil or pgrep, loky falls back on a `kill` that its processes lack, and would wait for them for ever.
+        for process in list(self._pool._processes.values()):
+            process.kill = process.terminate
         return future
 
     def stop(self) -> None:
         if self._pool is not None:
             pool, self._pool = self._pool, None
-            pool.shutdown(kill_workers=True)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Failed to kill subprocesses")
+                pool.shutdown(kill_workers=True)
 
 
 @contextmanager

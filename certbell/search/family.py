@@ -13,11 +13,12 @@ from ..checker.matrix import ONE, ZERO
 from ..checker.state_sets import Segment
 from ..exact.decimals import exact, floor_to, magnitude
 from ..exact.encoding import Json
-from ..exact.problem import GivenFamily
+from ..exact.problem import GivenFamily, GivenState
 from .job import Job
 from .lower.race import QUICK, THOROUGH, LowerSearch
 from .lower.seesaw import Batch
 from .lower.strategy import Strategy
+from .one_state import Single
 from .upper.attempt import Aim
 from .upper.descent import UpperSearch
 from .upper.methods import local
@@ -25,11 +26,18 @@ from .upper.reach import Reach
 from .upper.remaining_gap import RemainingGap, remaining_gap
 from .upper.step import Step
 
-WHOLE, ALL = 0, inf
-"""Numbers of rungs for the rank cases."""
+NO_CASES, ALL_RUNGS = 0, inf
+"""How many relaxations, from the weakest up, each rank case may try. With none, the problem is not split."""
 LONG_ROUND = 30
-"""In seconds."""
+"""Seconds. Before a longer round of relaxations, what the earlier ones reach is proved, in case time runs out."""
 MOST_NEWTON_STEPS = 40
+"""They converge quadratically, but only linearly where S leaves the local bound at a tangent."""
+SPARE_PLACES = 8
+"""Beyond the tolerance's, to which the p of a search is rounded so that the state's numbers stay short."""
+SLACKS = fmpq(1, 10**7), fmpq(1, 10**6), fmpq(1, 10**4)
+"""How far inside a solver's estimate of its reach a proof is tried, in turn. The first is the solver's own error."""
+EARLY_SLACK = fmpq(1, 10**5)
+"""The same for a proof that a later one should replace, and that is tried once."""
 LEFT, RIGHT = -1, 1
 
 
@@ -48,6 +56,8 @@ def _inward(p: fmpq, places: int, side: int) -> fmpq:
 
 
 class Threshold:
+    """Finds where along a family the inequality is violated, to within `tol` in p. Stopped, it keeps what it has."""
+
     def __init__(self, job: Job, family: GivenFamily, radius: fmpq, tol: fmpq) -> None:
         self.job, self.family, self.radius, self.tol = job, family, radius, tol
         self.settings, self.places = job.settings, -magnitude(tol)
@@ -57,17 +67,33 @@ class Threshold:
         self._failed: UpperSearch | None = None
 
     def run(self) -> None:
+        """The violations first, since they show where to try for an upper bound."""
         for side in (RIGHT, LEFT):
             self._find_violations(side)
         wanted = {side: self._wanted_end(side) for side in (LEFT, RIGHT)}
         if wanted[LEFT] > wanted[RIGHT]:
             return
-        missing = [side for side in wanted if not self._prove_at(wanted[side], WHOLE)]
+        missing = [side for side in wanted if not self._prove_at(wanted[side], NO_CASES)]
         for side in missing if self.settings.is_automatic else ():
-            self._bisect(wanted[-side], wanted[side], side, WHOLE)  # something to show if the cases outlast the time
+            self._bisect(wanted[-side], wanted[side], side, NO_CASES)  # something to show if the cases outlast the time
         for side in missing:
             if not self._prove_by_cases(wanted[-side], wanted[side], side):
-                self._bisect(wanted[-side], wanted[side], side, ALL)
+                self._bisect(wanted[-side], wanted[side], side, ALL_RUNGS)
+            self._look_inside_gap(side)
+
+    def _look_inside_gap(self, side: int) -> None:
+        """Where S leaves the local bound at a tangent, the violation is too faint for Newton's method to follow."""
+        while side in self.lines and self.proved:
+            near, far = side * max(side * p for p in self.proved), self.lines[side].crossing
+            if side * (far - near) <= self.tol * 9 / 10:
+                return
+            state = self.family.at(floor_to((near + far) / 2, self.places + SPARE_PLACES))
+            search = Single(self.job, GivenState(state), self.radius, state.dims)
+            search.prove(cheaply=True)
+            search.lower.explore_faint()
+            self._keep_line(search.strategy(), search.lower.best)
+            if side * (self.lines[side].crossing - (near + far) / 2) > 0:
+                return
 
     def _covered(self, p: fmpq) -> bool:
         return any(side * (p - line.crossing) > 0 for side, line in self.lines.items())
@@ -76,7 +102,10 @@ class Threshold:
         if not search.violates():
             return
         search.tidy()
-        strategy, inequality = search.strategy(), self.job.inequality
+        self._keep_line(search.strategy(), search.best)
+
+    def _keep_line(self, strategy: Strategy, start: Batch | None) -> None:
+        inequality = self.job.inequality
         bar = self.job.local_bound + self.radius * self.job.slope(strategy, self.radius)
         first, last = (strategy.value(inequality, state) - bar for state in (self.family.start, self.family.end))
         if max(first, last) <= 0:
@@ -84,7 +113,7 @@ class Threshold:
         side = RIGHT if last >= first else LEFT
         crossing = first / (first - last) if min(first, last) <= 0 else fmpq(1 - 3 * side, 2)
         if side not in self.lines or side * (self.lines[side].crossing - crossing) > 0:
-            self.lines[side] = _Line(crossing, strategy, search.best)
+            self.lines[side] = _Line(crossing, strategy, start)
 
     def _search_at(self, p: fmpq, side: int, starts: int) -> None:
         search = LowerSearch(self.job.inequality, self.family.at(p), self.job.projective, self.settings)
@@ -100,12 +129,12 @@ class Threshold:
     def _find_violations(self, side: int) -> None:
         """Newton's method: the best witness where the last one stops violating reaches further."""
         end = fmpq(1 + side, 2)
-        if not self._covered(end) and not self._prove_at(end, WHOLE):
+        if not self._covered(end) and not self._prove_at(end, NO_CASES):
             self._search_at(end, side, THOROUGH)
         starts = QUICK
         for _ in range(MOST_NEWTON_STEPS if side in self.lines else 0):
             crossing = self.lines[side].crossing
-            p = floor_to(crossing, self.places + 8)
+            p = floor_to(crossing, self.places + SPARE_PLACES)
             if not 0 <= crossing <= 1 or self._covered(crossing):
                 return
             self._search_at(p, side, starts)
@@ -147,11 +176,11 @@ class Threshold:
             self.proved[p] = step
             return True
         search.try_without_cases(beta)
-        if rungs > WHOLE:
+        if rungs > NO_CASES:
             search.try_each_case_once(beta)
         while (rungs := rungs - 1) > 0 and not search.meets(beta) and search.next_seconds(beta) is not None:
             search.round(Aim(beta))
-        if rungs == ALL:
+        if rungs == ALL_RUNGS:
             search.try_without_cases(beta, inf)
         return self._keep(p, search)
 
@@ -176,13 +205,13 @@ class Threshold:
 
         while not search.meets(beta) and (seconds := search.next_seconds(beta)) is not None:
             if seconds > min(LONG_ROUND, self.settings.seconds_left / 10):
-                prove_within_reach(rungs, fmpq(1, 10**5))
+                prove_within_reach(rungs, EARLY_SLACK)
             search.round(Aim(beta))
             rungs += 1
         if self._keep(far, search):
             return True
         self._failed = search
-        return prove_within_reach(ALL, min(self.tol / 10, fmpq(1, 10**7)), fmpq(1, 10**6), fmpq(1, 10**4))
+        return prove_within_reach(ALL_RUNGS, min(self.tol / 10, SLACKS[0]), *SLACKS[1:])
 
     def _bisect(self, near: fmpq, far: fmpq, side: int, rungs: float) -> None:
         if self._prove_at(far, rungs):
@@ -191,8 +220,8 @@ class Threshold:
         if not (self.proved or self._prove_at(middle, rungs) or self._prove_at(near, rungs)):
             return
         good = side * max(side * p for p in self.proved)
-        # Under `auto` the cheap methods have been bisected already, and the dear ones may add nothing.
-        is_second = rungs == ALL and self.settings.is_automatic
+        # Under `auto` the quick methods have been bisected already, and the costly ones may add nothing.
+        is_second = rungs == ALL_RUNGS and self.settings.is_automatic
         if is_second and not self._prove_at(side * min(side * good + self.tol, side * far), rungs):
             return
         while abs(far - good) > self.tol / 2:
@@ -218,6 +247,7 @@ class Threshold:
         return (inner, ONE) if side == RIGHT else (ZERO, inner)
 
     def theorems(self) -> list[Json]:
+        """One for each stretch that is decided, in the order of p."""
         found = {}
         for side, line in self.lines.items():
             interval = self._violation_interval(side)

@@ -8,6 +8,8 @@ from checker_oversized import OVERSIZED, nested
 from flint import fmpq
 
 from certbell.checker import coverage, limits
+from certbell.checker.channels import Channels
+from certbell.checker.counts.region import Region
 from certbell.checker.goal import AnyDimension
 from certbell.checker.inequality import Inequality
 from certbell.checker.state import State
@@ -28,6 +30,23 @@ def cover(name, dims, distance=0, p=0):
     coverage.require_state(
         first_theorem(name), State(dims, fmpq(1)) if dims else AnyDimension(), fmpq(distance), fmpq(p), {}
     )
+
+
+def each_theorem():
+    return (theorem for text in VALID.values() for theorem in check(text.encode()))
+
+
+def first_about(kind):
+    return next(theorem for theorem in each_theorem() if isinstance(getattr(theorem.claim, "states", None), kind))
+
+
+def first_conditional():
+    return next(theorem for theorem in each_theorem() if theorem.verdict == "bound")
+
+
+def cover_channels(values):
+    """The theorem is for both efficiencies equal to p, from 9/10 up."""
+    coverage.require_channels(first_theorem("witness-behind-channels"), Channels(values))
 
 
 def cover_three_parties():
@@ -68,6 +87,17 @@ REFUSALS = {
     "outside the interval": ("outside its interval", partial(cover, "segments", (2, 2), p=1)),
     "beyond the radius": ("radius does not reach", partial(cover, "segments", (2, 2), fmpq(1, 99))),
     "lower bound over all states": ("says nothing of a given one", partial(cover, "npa", (2, 2))),
+    "qubits for a qutrit": ("of other dimensions", partial(cover, "two-qubit-witness", (3, 2))),
+    "qubits for all states": ("of other dimensions", partial(cover, "two-qubit-witness", None)),
+    "counts for a state": (
+        "about counts",
+        lambda: coverage.require_state(first_about(Region), AnyDimension(), 0, 0, {}),
+    ),
+    "conditions left out": ("under other conditions", lambda: coverage.require_inequality(first_conditional(), None)),
+    "source for a lossy state": ("not as it is", partial(cover_channels, {})),
+    "another efficiency": ("another efficiency", partial(cover_channels, {"efficiency": (fmpq(4, 5), fmpq(4, 5))})),
+    "two values of p": ("another efficiency", partial(cover_channels, {"efficiency": (fmpq(19, 20), fmpq(1))})),
+    "p for one party": ("another efficiency", partial(cover_channels, {"efficiency": (None, fmpq(1))})),
     "other parties": ("another number of parties", cover_three_parties),
 }
 

@@ -63,5 +63,12 @@ def test_violation_everywhere_but_at_one_point():
 
 def test_a_radius_widens_the_gap():
     ((low, high),) = certbell.threshold("singlet", "CHSH", radius="0.001", tol="1e-5").gaps
-    # A radius r moves the value by at most 4 r, and the value is 2 sqrt(2) p.
-    assert (float(low), float(high)) == pytest.approx((1.996 / 8**0.5, 2.004 / 8**0.5), abs=2e-5)
+    # The value is 2 sqrt(2) p. A radius r raises it by at most 4 r, and lowers a witness's by at most 2 sqrt(2) r.
+    assert (float(low), float(high)) == pytest.approx((1.996 / 8**0.5, 2 / 8**0.5 + 0.001), abs=2e-5)
+
+
+def test_a_violation_that_starts_at_a_tangent_is_followed():
+    # S = 2 sqrt(1 + p^2), so every p > 0 violates, though only by p^2.
+    result = certbell.threshold("phi-plus", "CHSH", start="0.5|00><00|+0.5|11><11|")
+    ((low, high),) = result.gaps
+    assert low == 0 < high <= Fraction(1, 10**6)

@@ -34,8 +34,6 @@ class OneState:
     def stored(self) -> tuple[State, ...]:
         return (self.state,)
 
-    anchors = stored
-
     def ends(self) -> tuple[State, ...]:
         return (self.state,)
 
@@ -58,8 +56,6 @@ class Segment:
     def stored(self) -> tuple[State, ...]:
         return self.start, self.end
 
-    anchors = stored
-
     def at(self, p: fmpq) -> State:
         return mixture([(1 - p, self.start), (p, self.end)])
 
@@ -74,7 +70,6 @@ class AllStates:
     label: str | None = None
     radius: ClassVar[fmpq] = ZERO
     interval: ClassVar[None] = None
-    anchors: ClassVar[tuple[State, ...]] = ()
 
 
 @dataclass(frozen=True)
@@ -85,7 +80,6 @@ class AllStatesOfDims:
     label: str | None = None
     radius: ClassVar[fmpq] = ZERO
     interval: ClassVar[None] = None
-    anchors: ClassVar[tuple[State, ...]] = ()
 
 
 StoredStates = OneState | Segment
@@ -113,8 +107,6 @@ class Degraded:
     @property
     def interval(self) -> Interval | None:
         return self.sweep or self.source.interval
-
-    anchors: ClassVar[tuple[State, ...]] = ()
 
 
 States = Source | Degraded

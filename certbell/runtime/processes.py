@@ -49,7 +49,7 @@ class Processes:
             self._pool = ProcessPoolExecutor(self._size, initializer=_follow, initargs=(os.getpid(),), env=single)
         with _interrupts_held():
             future: Future[Any] = self._pool.submit(function, task)
-        # Without psutil or pgrep, loky falls back on a `kill` that its processes lack, and would wait for them for ever.
+        # Without psutil or pgrep, loky falls back on a `kill` that its processes lack, and then waits for ever.
         for process in list(self._pool._processes.values()):
             process.kill = process.terminate
         return future

@@ -37,8 +37,8 @@ def two_qubit_witness() -> list[Json]:
 
 @case(8, "violation", "undecided", version=3)
 def witness_behind_channels() -> list[Json]:
-    """At the efficiency 9/10, two clicks give 10, one gives 0, and none gives 8. Damping Bob by 9/25 and dephasing Alice
-    by 1/20 leave 16/25 of ZZ and 19/25 of XX."""
+    """At the efficiency 9/10, two clicks give 10, one gives 0, and none gives 8. Damping Bob by 9/25 and
+    dephasing Alice by 1/20 leave 16/25 of ZZ and 19/25 of XX."""
     lossy = ROTATED_WITNESS | {"channels": {"efficiency": ["9/10", "9/10"]}, "missing": [[0, 0], [0, 1]]}
     noisy = ROTATED_WITNESS | {"channels": {"damping": ["0", "9/25"], "dephasing": ["1/20", "0"]}}
     return [

@@ -57,7 +57,6 @@ class Region:
     label: str | None = field(default=None, compare=False)
     radius: ClassVar[fmpq] = ZERO
     interval: ClassVar[None] = None
-    anchors: ClassVar[tuple[State, ...]] = ()
 
     @property
     def size(self) -> int:

@@ -22,7 +22,7 @@ from .options import Options, state_options, whole_number
 try:
     from ..inputs.counts.load_counts import is_counts, load_counts
 except ImportError:
-    is_counts = load_counts = lambda *_: None  # noqa: E731
+    is_counts = load_counts = lambda *_: None
 
 DEFAULT_CONFIDENCE = fmpq(19, 20)
 SourceLoader = Callable[[], GivenState | GivenCounts]

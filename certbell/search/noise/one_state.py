@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 MOST_WAYS = 4096
 """Of counting the missing clicks. Each needs a step of the proof, if only a relabelling."""
+WAYS_COMPARED = 32
+"""Once one of them violates. The see-saw takes some hundredths of a second for each."""
 
 
 @dataclass
@@ -96,7 +98,13 @@ class NoisySingle:
         return sorted(ways, key=lambda way: (-way.search.lower.value, -way.search.job.inequality.local_bound))
 
     def finds_violation(self, starts: int = QUICK) -> bool:
-        return any(way.search.finds_violation(starts) for way in self._best_first())
+        """A first violation does not end the look, since the laboratory wants the best way to count."""
+        found = False
+        for number, way in enumerate(self._best_first()):
+            if found and number >= WAYS_COMPARED:
+                break
+            found |= way.search.finds_violation(starts)
+        return found
 
     def prove(self, cheaply: bool = False) -> None:
         if self.finds_violation():

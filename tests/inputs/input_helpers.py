@@ -1,9 +1,11 @@
 """What the tests of the readers share."""
 
+import zipfile
 from pathlib import Path
 
 import mpmath
 import numpy as np
+import openpyxl
 
 from certbell.inputs.states.load_states import StateOptions, load_state
 
@@ -19,6 +21,26 @@ def load(source, **options):
 def saved(folder, text, name="input.txt"):
     (folder / name).write_text(text, encoding="utf-8")
     return folder / name
+
+
+def workbook(folder, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
+
+
+def edited(path, change):
+    with zipfile.ZipFile(path) as old:
+        members = {name: old.read(name) for name in old.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+        for name, data in members.items():
+            new.writestr(name, change(data) if name.endswith("sheet1.xml") else data)
+    return path
 
 
 def as_array(state):

@@ -65,11 +65,11 @@ class Approximation:
 
     @property
     def _may_be_single(self) -> bool:
-        """Whether the values are those of 32-bit floats, to as many digits as were printed."""
+        """Whether the values have the 6 to 9 digits that single precision prints, or are such floats in full."""
         if self.unit > SOLVER_ERROR or np.abs(self.values).max() > 2:
             return False
         change = _parts(self.values) - _parts(self.values).astype(np.float32)
-        return bool(np.abs(change).max() <= max(self.unit, ARITHMETIC_ERROR))
+        return self.unit > 5e-10 or bool(np.abs(change).max() <= max(self.unit, ARITHMETIC_ERROR))
 
     def forgives(self, defect: float, entries: float) -> bool:
         """Whether errors in the last place of so many entries, or the computation behind them, explain this defect."""

@@ -177,7 +177,7 @@ PRODUCT_OF_DIMS = Topic(
     "no dimensions from it",
     any_subject=True,
 )
-SPIN_ONE = Topic(_words(r"\bspin[- ]?(?:1|one)\b(?!/)", r"\bqutrits?\b"), "", any_subject=True)
+SPIN_ONE = Topic(_words(r"\bspin[- ]?(?:1|one)\b(?!/).*", r"\bqutrits?\b.*"), "", any_subject=True)
 PAULI_TABLE = Topic(
     _words(r"\b(?:pauli|stokes|expectations?|correlat\w+ (?:matrix|tensor))(?: (?:expectations?|parameters))?\b"),
     "the table to be the density matrix",

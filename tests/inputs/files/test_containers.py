@@ -3,41 +3,19 @@
 import datetime
 import gzip
 import struct
-import zipfile
 import zlib
 
 import h5py
 import numpy as np
-import openpyxl
 import pytest
 import scipy.io
-from input_helpers import is_close, load, random_matrix
+from input_helpers import edited, is_close, load, random_matrix, workbook
 
 from certbell.errors import InputError
 from certbell.inputs.inequalities.load_inequalities import load_inequality
 
 RHO = random_matrix(4, 2)
 MIXED = (np.eye(4) / 4).tolist()
-
-
-def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
-
-
-def edited(path, change):
-    with zipfile.ZipFile(path) as old:
-        members = {name: old.read(name) for name in old.namelist()}
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
-        for name, data in members.items():
-            new.writestr(name, change(data) if name.endswith("sheet1.xml") else data)
-    return path
 
 
 def test_sheets_are_arrays(tmp_path):

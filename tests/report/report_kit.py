@@ -6,6 +6,7 @@ from pathlib import Path
 from flint import fmpq
 
 from certbell import Result, catalog
+from certbell.checker.inequality import Inequality
 from certbell.checker.state_sets import OneState, Segment
 from certbell.cli.main import main
 from certbell.exact import encoding
@@ -52,7 +53,7 @@ def chsh(states, lower=None, upper=None, criterion=None, measurements="povm", la
 
 
 def certificate(*theorems):
-    return json.dumps({"format": "certbell/2", "theorems": theorems}).encode()
+    return json.dumps({"format": "certbell/3", "theorems": theorems}).encode()
 
 
 def checked(*theorems):
@@ -88,3 +89,47 @@ def window():
     broken = chsh({**states, "interval": ["3/4", "1"]}, lower="209/100")
     broken["proof"] = {"lower": {**WITNESS, "measurements": opposite}}
     return [{**model, "claim": {**model["claim"], "states": states}}, broken]
+
+
+def behind(source, interval=None, **channels):
+    """The source's states after channels, each given as a list with a value or "p" for each party."""
+    return {"kind": "channels", "source": source, "channels": channels} | ({"interval": interval} if interval else {})
+
+
+def lossy(states, lower, missing=((0, 0), (0, 0)), **channels):
+    """A theorem by `WITNESS` at these channels."""
+    theorem = chsh(states, lower)
+    further = {"missing": missing} if "efficiency" in channels else {}
+    return {**theorem, "proof": {"lower": {**WITNESS, "channels": channels, **further}}}
+
+
+def lossy_violation():
+    """With both detectors at 9/10 and missing clicks as outcome 0, CHSH is 0.81 * 2.8 + 0.01 * 2."""
+    efficiency = ["9/10", "9/10"]
+    return lossy(behind(state("phi-plus"), efficiency=efficiency), "286/125", efficiency=efficiency)
+
+
+def depolarising_threshold():
+    """Noise q on Bob scales CHSH by 1 - q: at most 0.7 * 2.83 from q = 0.3 on, and at least 0.75 * 2.8 up to 0.25."""
+    below, above = (behind(state("phi-plus"), ends, depolarising=["0", "p"]) for ends in (["0", "1/4"], ["3/10", "1"]))
+    none = chsh(above, upper="2")
+    none["proof"] = {"upper": none["proof"]["upper"][:1], "channels": {"depolarising": ["0", "3/10"]}, "loss": "state"}
+    return [lossy(below, "21/10", depolarising=["0", "1/4"]), none]
+
+
+def expression(*terms):
+    """In CHSH's scenario, from terms (coefficient, (x, a), (y, b)) with the settings from 0."""
+    events = [(((alice,), (bob,)), fmpq(coefficient)) for coefficient, alice, bob in terms]
+    return encoding.inequality(Inequality.of(((2, 2), (2, 2)), events))
+
+
+def under_conditions(lower="14/5", upper="4"):
+    """CHSH on all states, given P(1,1|1,1) <= 1/2. The witness has 0.45 there, and no-signalling allows 4."""
+    given = {"coefficients": expression((1, (0, 1), (0, 1)))["coefficients"], "relation": "<=", "value": "1/2"}
+    theorem = chsh({"kind": "any"}, lower, upper)
+    theorem["claim"]["given"] = [given]
+    own = {"dims": [2, 2], "state": state("phi-plus")["state"]}
+    lost = [[[[x, a]], [[y, a ^ x * y ^ 1]]] for x in (0, 1) for y in (0, 1) for a in (0, 1)]
+    tree = {"rule": "no-signalling", "probabilities": [{"event": event, "weight": "2"} for event in lost]}
+    trees = {"upper": [tree], "multipliers": ["0"]}
+    return {**theorem, "proof": ({"lower": WITNESS | own} if lower else {}) | (trees if upper else {})}

@@ -88,7 +88,7 @@ def _term(levels: tuple[int, ...], amplitude: complex) -> str:
     real, imag = (f"{'-' if x < 0 else '+'} {abs(x):.{KET_PLACES}f}" for x in (amplitude.real, amplitude.imag))
     if not round(amplitude.imag, KET_PLACES):
         return f"{real} {ket}"
-    return f"+ ({real.removeprefix('+ ')} {imag} i) {ket}"
+    return f"+ ({amplitude.real:z.{KET_PLACES}f} {imag} i) {ket}"
 
 
 def ket_blocks(state: State, title: str, markup: Markup) -> list[str]:

@@ -19,7 +19,7 @@ from ..wording.numerals import BRIEF, FULL, Rounding, exactly, with_error
 from ..wording.phrases import in_brackets, scenario
 from ..wording.typed_inequality import pasteable
 from ..wording.white_noise import noise_sentences
-from .presenter import VERDICTS, Naming, Presenter, ball_steps, loss_steps, plain
+from .presenter import VERDICTS, Naming, Presenter, ball_steps, channel_steps, plain
 
 FOUND = "found"
 """The label of an inequality that the search found, or the part of it before a colon."""
@@ -160,7 +160,7 @@ class Bounds(Presenter):
     def outline(self, proof: Json, markup: Markup) -> list[Item]:
         items, ends = lower_steps(self.theorem, self.subject, markup), self.subject.ends
         if trees := proof.get("upper"):
-            items += ball_steps(self.theorem, markup) + loss_steps(proof)
+            items += ball_steps(self.theorem, markup) + channel_steps(proof, markup)
             items += plain(self.subject.upper_steps(self.theorem.rules_used))
             items += upper_outline(self.theorem, trees, ends, markup)
             if ends:

@@ -38,16 +38,23 @@ class UnderConditions(Presenter):
     def _formula(self, symbol: str) -> str | None:
         return shortest_formula(self._expressions[symbol][0], MOST_TERMS)
 
-    def _inline(self, symbol: str) -> str | None:
+    def _written(self, symbol: str, markup: Markup, relation: str = "") -> str:
+        """As a formula if that is short, and else by its symbol."""
         formula = self._formula(symbol)
-        return formula if formula and len(formula) <= LONGEST_INLINE else None
+        if formula and len(formula) <= LONGEST_INLINE:
+            return markup.math(f"{formula} {relation}".strip())
+        return "the stored expression " + markup.math(f"{symbol} {relation}".strip())
 
     def _typed(self, symbol: str, markup: Markup, relation: str = "") -> str:
-        """By a name that has been checked, by a short formula, or else as stored."""
+        """By its name, if that has been checked."""
         if name := inequality_name(*self._expressions[symbol]):
             return markup.code(name) + f" {markup.math(relation)}" * bool(relation)
-        formula = self._inline(symbol)
-        return "the stored expression " * (formula is None) + markup.math(f"{formula or symbol} {relation}".strip())
+        return self._written(symbol, markup, relation)
+
+    @property
+    def _preposition(self) -> str:
+        """Over all states there is one largest value, and stored states have one each."""
+        return "over" if self.subject.one_of_all() else "for"
 
     def _relations(self) -> list[tuple[str, str]]:
         """The symbol of each condition's expression, and the rest of the condition."""
@@ -66,22 +73,24 @@ class UnderConditions(Presenter):
     def statement(self, markup: Markup) -> str:
         given = listed([self._typed(symbol, markup, relation) for symbol, relation in self._relations()])
         states = self.subject.phrase(Mood.NEUTRAL, markup) + self.where(markup) + self.scope()
-        bounds = self._bounds(markup, FULL)
-        return f"{VERDICTS[self.verdict]} on {self._typed('f', markup)} for {states}, given {given}: {bounds}."
+        about = f"{self._typed('f', markup)} {self._preposition} {states}"
+        return (
+            f"{VERDICTS[self.verdict]} on {about}, given {given}: its largest value obeys {self._bounds(markup, FULL)}."
+        )
 
     def sentence(self, markup: Markup) -> str:
         return " ".join([super().sentence(markup), *self.limits(markup)])
 
     def claim(self, states: Naming, markup: Markup, in_window: bool = False) -> str:
-        given = listed([markup.math(f"{self._inline(x) or x} {relation}") for x, relation in self._relations()])
+        given = listed([self._written(symbol, markup, relation) for symbol, relation in self._relations()])
         named = states(Mood.NEUTRAL, markup) + " with projective measurements" * self.projective
-        largest = f"the largest value {markup.math('S')} of {markup.math(self._inline('f') or 'f')}"
-        return f"on {named}, given {given}, {largest} obeys {self._bounds(markup, BRIEF)}"
+        largest = f"the largest value {markup.math('S')} of {self._written('f', markup)}"
+        return f"{self._preposition} {named}, given {given}, {largest} obeys {self._bounds(markup, BRIEF)}"
 
     def notation(self, markup: Markup) -> list[str]:
         kind = "projective measurements" if self.projective else "measurements (POVMs)"
         over = f"these states and all local {kind}" if self.subject.one_of_all() else f"all local {kind}"
-        return [f"{markup.math('S')} is the largest value of the expression, over {over} that meet the conditions."]
+        return [f"{markup.math('S')} is the largest value over {over} that meet the conditions."]
 
     def definitions(self, markup: Markup, is_brief: bool) -> list[str]:
         formulas = {symbol: self._formula(symbol) for symbol in self._expressions}

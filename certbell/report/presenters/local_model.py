@@ -7,7 +7,7 @@ from ..paper.outline import at_each_end
 from ..subjects.kinds import subject_of
 from ..subjects.subject import Mood
 from ..wording.markup import Item, Markup
-from .presenter import VERDICTS, Naming, Presenter, ball_steps, loss_steps, plain
+from .presenter import VERDICTS, Naming, Presenter, ball_steps, channel_steps, plain
 
 
 class LocalModel(Presenter):
@@ -44,7 +44,7 @@ class LocalModel(Presenter):
         return f"{named} has {model}, and so violates no Bell inequality{' with them' * self.projective}"
 
     def outline(self, proof: Json, markup: Markup) -> list[Item]:
-        items = ball_steps(self.theorem, markup) + loss_steps(proof)
+        items = ball_steps(self.theorem, markup) + channel_steps(proof, markup)
         grounds = [ground_outline(ground, self.projective, markup) for ground in self.theorem.grounds]
         items += at_each_end("Local model", grounds, self.subject.ends, markup)
         between = ["A mixture of local models is local, so there is one between the two ends."]

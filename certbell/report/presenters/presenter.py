@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from flint import fmpq
 
+from ...checker.channels import Channels
 from ...checker.inequality import Inequality
 from ...checker.rules.witness import Witness
 from ...checker.state import State
@@ -12,10 +13,15 @@ from ...checker.state_sets import OneState
 from ...checker.theorem import LocalityTheorem, Theorem
 from ...exact.encoding import Json
 from ..subjects.subject import Mood, Subject
+from ..wording.channels import channels_phrase
 from ..wording.markup import Item, Markup
 from ..wording.numerals import BRIEF, interval
 
 VERDICTS = {"violation": "Violation", "no-violation": "No violation", "undecided": "Undecided", "bound": "Bound"}
+LOSSES = {
+    "state": "A missing click is one more level of the state, whose measurements include every way to count it.",
+    "outcomes": "Loss acts on the outcomes: a party answers as measured, or else as it counts a missing click.",
+}
 Naming = Callable[[Mood, Markup], str]
 """One of a subject's ways to name its states."""
 
@@ -130,12 +136,10 @@ def ball_steps(theorem: Theorem | LocalityTheorem, markup: Markup) -> list[Item]
     return plain([step])
 
 
-def loss_steps(proof: Json) -> list[Item]:
-    """For an upper bound or a local model behind lossy detectors, how the proof takes the loss."""
-    if "efficiency" not in proof.get("channels", {}):
+def channel_steps(proof: Json, markup: Markup) -> list[Item]:
+    """For an upper bound or a local model behind channels: at which the proof works, and how it takes the loss."""
+    if "channels" not in proof:
         return []
-    if proof["loss"] == "state":
-        return plain(
-            ["A missing click is one more level of the state, whose measurements include every way to count it."]
-        )
-    return plain(["Loss acts on the outcomes: a party answers as measured, or else as it counts a missing click."])
+    channels = Channels({kind: tuple(map(fmpq, values)) for kind, values in proof["channels"].items()})
+    step = f"The next argument is for the source {channels_phrase(channels, markup)}."
+    return plain([f"{step} {LOSSES[proof['loss']]}" if "efficiency" in channels.values else step])

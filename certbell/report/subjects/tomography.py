@@ -44,7 +44,7 @@ class ConfidenceRegion(Subject):
 
     def cautions(self, markup: Markup) -> list[str]:
         return [
-            f"The source is such a state with {self._level(markup)} confidence, if {INDEPENDENT} "
+            f"With {self._level(markup)} confidence the source is in this region, if {INDEPENDENT} "
             "and the tomography measured the stated effects."
         ]
 

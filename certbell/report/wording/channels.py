@@ -32,9 +32,9 @@ def _by_party(kind: str, values: Sequence[fmpq | None], markup: Markup) -> str:
 
 
 def channels_phrase(channels: Channels, markup: Markup) -> str:
-    """To follow a state, as in "after dephasing of 0.1 for Bob and with detectors of efficiency 0.8"."""
+    """To follow a state, as in "after dephasing of strength 0.1 for Bob and with detectors of efficiency 0.8"."""
     values = {kind: _by_party(kind, channels.values[kind], markup) for kind in KINDS if kind in channels.values}
-    noises = [f"{NAMES[kind]} of {values[kind]}" for kind in NOISES if kind in values]
+    noises = [f"{NAMES[kind]} of strength {values[kind]}" for kind in NOISES if kind in values]
     parts = [f"after {listed(noises)}"] if noises else []
     parts += [f"with detectors of efficiency {values['efficiency']}"] if "efficiency" in values else []
     return " and ".join(parts) or "without noise or loss"
@@ -49,11 +49,11 @@ def definitions(channels: Channels, markup: Markup) -> list[str]:
     """A sentence for each kind that is named."""
     math = markup.math
     sentences = {
-        "damping": f"Amplitude damping of {math('γ')} takes a party's {math('|1⟩')} to {math('|0⟩')} "
+        "damping": f"Amplitude damping of strength {math('γ')} takes a party's {math('|1⟩')} to {math('|0⟩')} "
         f"with probability {math('γ')}.",
-        "dephasing": f"Dephasing of {math('q')} multiplies a party's off-diagonal entries, in the computational "
-        f"basis, by {math('1 - q')}.",
-        "depolarising": f"Depolarising noise of {math('q')} replaces a party's system by white noise "
+        "dephasing": f"Dephasing of strength {math('q')} multiplies a party's off-diagonal entries, in the "
+        f"computational basis, by {math('1 - q')}.",
+        "depolarising": f"Depolarising noise of strength {math('q')} replaces a party's system by white noise "
         f"with probability {math('q')}.",
         "efficiency": f"A detector of efficiency {math('η')} clicks with probability {math('η')}, whatever the state "
         "and the setting. No trial is discarded: each setting counts a missing click as one outcome of its choice.",

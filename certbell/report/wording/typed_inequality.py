@@ -78,7 +78,8 @@ def _in_one_context(expression: Inequality, most_terms: int) -> str | None:
 def shortest_formula(expression: Inequality, most_terms: int) -> str | None:
     """For an expression that need not be an inequality, such as one probability. None if it has too many terms."""
     usual = in_correlators(expression, most_terms) or in_probabilities(expression, most_terms)
-    return min(filter(None, [usual, _in_one_context(expression, most_terms)]), key=len, default=None)
+    formulas = filter(None, [_in_one_context(expression, most_terms), usual])
+    return min(formulas, key=lambda formula: formula.count(" + ") + formula.count(" - "), default=None)
 
 
 def _shows_its_scenario(inequality: Inequality) -> bool:

@@ -5,7 +5,22 @@ import subprocess
 from fractions import Fraction
 
 import pytest
-from report_kit import CORPUS, HOSTILE, ROOT, checked, chsh, corpus, family, segment, state, violation, window
+from report_kit import (
+    CORPUS,
+    HOSTILE,
+    ROOT,
+    checked,
+    chsh,
+    corpus,
+    depolarising_threshold,
+    family,
+    lossy_violation,
+    segment,
+    state,
+    under_conditions,
+    violation,
+    window,
+)
 
 from certbell import verify
 from certbell.report.paper import inequalities, outline
@@ -77,7 +92,15 @@ def awkward():
     rest = [theorem for path in CORPUS for theorem in json.loads(path.read_bytes())["theorems"]]
     names = ("horodecki/ppt-0.6", "beyond/vertesi-brunner", "lower-bounds/magic-square", "lower-bounds/Mermin-w")
     archived = [verify(ROOT / "certificates" / f"{name}.json") for name in names]
-    return [checked(*family()), checked(*window()), checked(violation(label=HOSTILE), long, *rest), *archived]
+    new = [lossy_violation(), under_conditions()]
+    return [
+        checked(*family()),
+        checked(*depolarising_threshold()),
+        checked(*new),
+        checked(*window()),
+        checked(violation(label=HOSTILE), long, *rest),
+        *archived,
+    ]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

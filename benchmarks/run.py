@@ -16,6 +16,7 @@ import against_peers
 import growth
 import inequality_search
 import local_models
+import lossy_detectors
 import upper_bounds
 
 PARTS = {
@@ -27,6 +28,7 @@ PARTS = {
     "thresholds": upper_bounds.thresholds,
     "random": upper_bounds.random,
     "published": upper_bounds.published,
+    "detectors": lossy_detectors.main,
     "violations": inequality_search.violations,
     "random-any": inequality_search.random_states,
     "models": local_models.models,

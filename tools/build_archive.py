@@ -112,6 +112,19 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
             }.items()
         },
     ),
+    "channels": (
+        "Lossy detectors and local noise",
+        {
+            "CHSH-efficiency": "threshold phi-plus CHSH --efficiency p",
+            "CHSH-one-detector": "threshold phi-plus CHSH --efficiency 1,p",
+            "I3322-one-detector": "threshold phi-plus I3322 --efficiency 1,p",
+            "CH-less-entangled": "threshold '0.96|00> + 0.28|11>' CH --efficiency p",
+            "eberhard-at-limit": "prove any CH --efficiency 2/3",
+            "eberhard-above": "prove any CH --efficiency 0.667",
+            "CHSH-damping": "threshold phi-plus CHSH --damping p",
+            "CHSH-damping-one": "threshold phi-plus CHSH --damping 0,p",
+        },
+    ),
     "locality": (
         "Local models for all projective measurements, and the inequalities that bound them",
         {

@@ -34,12 +34,12 @@ def workbook(folder, **sheets):
     return folder / "book.xlsx"
 
 
-def edited(path, change):
+def edited(path, change, member="sheet1.xml"):
     with zipfile.ZipFile(path) as old:
         members = {name: old.read(name) for name in old.namelist()}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
         for name, data in members.items():
-            new.writestr(name, change(data) if name.endswith("sheet1.xml") else data)
+            new.writestr(name, change(data) if name.endswith(member) else data)
     return path
 
 

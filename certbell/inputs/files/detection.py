@@ -79,7 +79,7 @@ def _heeding(variables: Variables, square: bool) -> Variables:
 
     def read(name: str, own: Callable[[], Table]) -> Table:
         table = own()
-        remarks = dict.fromkeys(filter(None, (*table.remarks, name, name.rpartition("/")[2])))
+        remarks = dict.fromkeys(filter(None, (*table.remarks, name)))
         return heeded(replace(table, remarks=tuple(remarks)), square)
 
     return {name: (shape, partial(read, name, own)) for name, (shape, own) in variables.items()}
@@ -87,13 +87,18 @@ def _heeding(variables: Variables, square: bool) -> Variables:
 
 def document_in(text: str) -> Mapping[str, Any] | None:
     """The JSON object that the text holds, if it starts as one. Comments above it join its own."""
-    above = re.match(r"(?:\s*+(?:#|//).*)+", text)
-    comments = above[0] if above else ""
-    text = "\n" * comments.count("\n") + text[len(comments) :]
+    comments, text = _comments_above(text)
     if not re.match(r'\s*\{\s*["}]', text):
         return None
     document: dict[str, Any] = parse_json(text)
     return document | {"comment": [comments, document.get("comment")]} if comments else document
+
+
+def _comments_above(text: str) -> tuple[str, str]:
+    """Also the rest, with its line numbers unchanged."""
+    above = re.match(r"(?:\s*+(?:#|//).*)+", text)
+    comments = above[0] if above else ""
+    return comments, "\n" * comments.count("\n") + text[len(comments) :]
 
 
 def variables_in(text: str, square: bool = False) -> Variables:
@@ -105,8 +110,9 @@ def _arrays_in(text: str, square: bool) -> Variables:
     if (declared := declared_arrays(text)) is not None:
         return _named(declared)
     text = from_latex(text)
-    if re.match(r'\s*+\[[^"]*+"', text) and not re.search("[#%]", text):
-        tables = [("", Table(from_nested(parse_json(text))))]
+    comments, bare = _comments_above(text)
+    if re.match(r'\s*+\[[^"]*+"', bare) and not re.search("[#%]", bare) and (not comments or bare.rstrip()[-1] == "]"):
+        tables = [("", Table(from_nested(parse_json(bare)), remarks=tuple(remark_lines("", comments))))]
     else:
         tables = read_literals(text) if has_literal(text) else read_grids(text, square)
     return _named([(name, table.array.shape, partial(_as_it_is, table)) for name, table in tables])

@@ -23,6 +23,8 @@ _SETTINGS = re.compile(
 )
 """A column of labels for each party, before one value and perhaps its error."""
 _STATE_LABEL = re.compile("[HVDARL]{2,}|[IXYZ]{2,}|[hv]{2,}|[↑↓]{2,}|[ud]{2,}|[gef]{2,}|[-+]{2,}")
+_CORNER = re.compile(r'[\s,;"]*[^\W\d][\w ]*\\ ?[^\W\d]')
+"""A cell such as Alice\\Bob starts a header, even one of numbers."""
 _PAGE = re.compile(r"\s*(?:(\w*)\(:,:((?:,[0-9]{1,4})+)\)|()\[:, :((?:, [0-9]{1,4})+)\]) =\s*")
 _SCALE = re.compile(rf"\s*({DECIMAL}) +\*\s*")
 _COLUMNS = re.compile(r"\s*Columns? ([0-9]{1,6})(?: (?:through|and) [0-9]+)?:?\s*")
@@ -79,10 +81,12 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
     for above, block in pairwise(blocks):
         comments = [line for number, line in block.comments if number < block.rows[0][0]]
         is_adjacent = not block.headings and block.rows[0][0] - above.rows[-1][0] == len(comments) + 1
-        is_name = re.search(r"(?i)^\W*(?![ab]_?[0-9])\w+\W*$|\b(?:table|inequality|facet|name)\b", " ".join(comments))
+        names = re.search(r"(?i)^\W*(?![ab]_?[0-9])\w+\W*$|\b(?:table|inequality|facet|name)\b", " ".join(comments))
         widths = {len(re.findall(r"[^\s,;|]+", own.rows[0][1])) for own in (above, block)}
         sizes = len(joined[-1].rows), len(block.rows)
-        if is_adjacent and not (is_name or above.bound) and len(widths) == 1 and min(sizes) < 3 and sizes != (2, 2):
+        is_one_table = sum(sizes) in widths or (min(sizes) < 3 and sizes != (2, 2))
+        is_name = names and (min(sizes) == 1 or sum(sizes) not in widths or above.comments or above.headings)
+        if is_adjacent and not (is_name or above.bound) and len(widths) == 1 and is_one_table:
             last = joined.pop()
             block = Block(last.headings, last.comments + block.comments, last.rows + block.rows, block.bound)
         joined.append(block)
@@ -141,7 +145,7 @@ def has_rows(text: str) -> bool:
 
 
 def _is_row(line: str) -> bool:
-    if _is_display_line(line):
+    if _is_display_line(line) or _CORNER.match(line):
         return False
     label, *cells = re.split(r"[,;\t]+", line.strip(" ,;\t"))
     if len(cells) > 2 and all(is_numeric(cell.strip(' "')) for cell in cells) and re.search("[0-9]", "".join(cells)):

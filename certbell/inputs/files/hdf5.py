@@ -48,6 +48,7 @@ def read_hdf5(path: Path, is_matlab: bool = False) -> Variables:
             node = file[name]
             holders = [node, *(file[str(group)] for group in PurePosixPath(node.name).parents)]
             remarks = tuple(line for own in holders for line in (*_attributes(own), *strings.get(own.name, ())))
+            remarks += (name.removesuffix("/value").rpartition("/")[2],)
             if isinstance(node, h5py.Group):
                 return Table(_sparse(node, shape, *(("jc", "ir") if is_matlab else ("cidx", "ridx"))), remarks=remarks)
             if by_columns:

@@ -35,7 +35,10 @@ def without_labels(rows: list[Row], header: list[str], square: bool) -> Labelled
 
     side, width = _side(rows), len(rows[0][1]) - 1
     numbered = _counts(side) and width > 0
-    if numbered and (_are_basis_states(side) or (notices and width == len(header)) or (square and width == len(rows))):
+    has_corner = "\\" in "".join(header[:3]) and len(header) > width
+    if numbered and (
+        has_corner or _are_basis_states(side) or (notices and width == len(header)) or (square and width == len(rows))
+    ):
         notices += ("took the first column for labels",)
     elif numbered and len(header) >= width:
         raise InputError("the first column counts like an index: delete it, or write 1.0 for its 1 if it is data")

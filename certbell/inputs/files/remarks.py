@@ -25,8 +25,12 @@ _LONGEST_QUOTE = 120
 _MOST_QUOTED = 3
 """Doubtful remarks quoted on one topic."""
 
-_ADDRESS = re.compile(r"://|^\W*www\.|@\w|/[^/]*[A-Za-z][^/]*/|:\\|[\w)]\.[a-z][a-z0-9]{0,4}\W*$|\.(?:org|com|edu)/")
-_CLAUSE_END = re.compile(r"[,;!?\t]|\.(?:\s|$)|\s-+\s|—")
+_ADDRESS = re.compile(
+    r"://|(?i:arxiv|doi):|^\W*www\.|@\w|/[^/]*[A-Za-z][^/]*/|:\\|[\w)]\.[a-z][a-z0-9]{0,4}\W*$|\.(?:org|com|edu)/"
+)
+_CLAUSE_END = re.compile(r"[,;!?\t]|\.(?:\s|$)|\s-+\s|—|\*\)")
+_FIGURE = re.compile(r"[\s:=]+-?[0-9]+(?![0-9]| ?[x×-]| q)")
+"""What follows a name that is given a value, as in "magnitude: 5"."""
 _WORD = re.compile(r"[0-9]+\.[0-9]+|[^\W\d_]+")
 """Whole numbers are passed over, as in "run 7". A decimal is a figure about something."""
 _TABLE_NOUN = (
@@ -79,6 +83,8 @@ def mentions(topic: Topic, remarks: Sequence[str]) -> Iterator[Mention]:
             before, after = _clause(line, *found.span(group if topic.exact else 0))
             if any(map(_NEGATION.fullmatch, before[-4:])) or after in (["no"], ["false"]):
                 continue
+            if _FIGURE.match(line, found.end()):
+                after = ["figure"]
             is_plain = (topic.any_subject or _leads_to_table(before)) and _adds_nothing(after)
             yield Mention(
                 remark, found[group], is_plain and (not topic.exact or bool(topic.exact.fullmatch(found[group])))
@@ -180,6 +186,8 @@ def _leads_to_table(before: list[str]) -> bool:
         return False
     if not subject or re.fullmatch(_TABLE_VERB, subject[-1]):
         return bool(subject) or not text.startswith(" to")
+    if {"is", "are"} & set(subject) and not _ABOUT_TABLE.fullmatch(subject[-1]):
+        return False  # as in "the state is sparse in the Bell basis"
     if text.split()[len(subject)] == "to":
         return any(re.fullmatch(_TABLE_VERB, word) for word in subject)
     # "The state measured in the Bell basis" does not say how it is written.

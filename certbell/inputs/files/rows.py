@@ -67,7 +67,8 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
     if not square and width != len(rows) and any(set(edge) == {separator} for edge in zip(*edges, strict=True)):
         raise InputError("the first or last column is empty: write its zeros, or delete the spare separators")
     names_identity = labelled_width > width and [cell for cell in header if is_numeric(cell)] in (["0"], ["1"])
-    for number, line in block.headings[: -1 if names_identity else None] + footer:
+    has_corner = labelled_width > width and "\\" in "".join(header[:3])
+    for number, line in block.headings[: -1 if names_identity or has_corner else None] + footer:
         _refuse_damaged_row(number, line, separator, width)
     for number, line in block.comments if not side else ():
         _refuse_commented_row(number, line, separator, width)
@@ -149,7 +150,7 @@ def _refuse_damaged_row(number: int, line: str, separator: str, width: int) -> N
     cells = [cell for cell in _split(line, separator) if cell]
     numeric = [bool(re.fullmatch(rf"[-+]?{DECIMAL}(?:/[0-9]+)?", cell.replace(",", "."))) for cell in cells]
     is_missing = [cell in _MISSING for cell in cells[-width:]]
-    if len(cells) in (width, width + 1) and all(is_missing):
+    if width > 1 and len(cells) in (width, width + 1) and all(is_missing):
         raise InputError(f"line {number} is a row of missing values: {shown(line)}")
     if (
         width > 1

@@ -55,6 +55,8 @@ _BOB = r"bob|(?:second|2nd) (?:party|qubit|photon)|(?:party|qubit|photon) ?[2b]|
 _PARTY_OR_AXIS = rf"\b(?:(?P<alice>{_ALICE})|(?P<bob>{_BOB})|(?P<row>rows?)|(?P<column>col(?:umn)?s?))\b"
 _TOKEN = rf"\b(?:{_ALICE}|{_BOB}|rows?|col(?:umn)?s?)\b"
 _CORNER = rf"^\W*(?:(?:{_BOB}|b|y) ?\\+ ?(?:{_ALICE}|a|x)\b|(?:{_BOB}) ?/ ?(?:{_ALICE})(?=\W*$|[,;\t\"]|\W+\w\b)).*"
+_HALF_CORNER = r'^"?bob"?[,;\t](?!\W*alice).*'
+"""One name in the corner may be that of the rows or of the columns."""
 _LINKS = (
     r"s|is|are|on|in|the|for|and|along|down|across|of|to|by|as|x|has|over|one|each|ind\w+|label\w*|settings?"
     r"|measurements?|operators?|observables?|paulis?|inputs?|belongs?|corresponds?|refers?|runs?|denotes?|gives?|holds?"
@@ -63,7 +65,7 @@ _LINKS = (
 
 def _puts_bob_on_rows(text: str) -> bool:
     """The first party named goes with the first axis named, as in "Alice rows, Bob columns" or "rows: Bob"."""
-    if re.match(_CORNER, text, re.IGNORECASE):
+    if re.match(f"{_CORNER}|{_HALF_CORNER}", text, re.IGNORECASE):
         return True
     kinds = [found.lastgroup for found in re.finditer(_PARTY_OR_AXIS, text, re.IGNORECASE)]
     parties, axes = ([kind for kind in kinds if kind in own] for own in (("alice", "bob"), ("row", "column")))
@@ -72,7 +74,11 @@ def _puts_bob_on_rows(text: str) -> bool:
 
 BOB_ON_ROWS = Topic(
     # "The first row has Bob's marginals" describes the usual table.
-    _words(_CORNER, rf"^(?!.*\b(?:first|top|0th|1st|last) (?:row|col)).*?({_TOKEN}(?:.{{1,40}}?{_TOKEN}){{1,3}})"),
+    _words(
+        _CORNER,
+        _HALF_CORNER,
+        rf"^(?!.*\b(?:first|top|0th|1st|last) (?:row|col)).*?({_TOKEN}(?:.{{1,40}}?{_TOKEN}){{1,3}})",
+    ),
     "the rows to be Alice's",
     is_meant=_puts_bob_on_rows,
     exact=_words(_CORNER, rf"{_TOKEN}(?:\W+(?:{_TOKEN}|(?:{_LINKS})\b))+"),
@@ -130,7 +136,7 @@ _ENTANGLED = r"bell|magic|dicke|ghz|coupled|singlet.{1,3}triplet|triplet.{1,3}si
 PRODUCT_BASIS = Topic(_words(r"\b(?:computational|standard|product|h ?/? ?v)[- ]basis"), "")
 ENTANGLED_BASIS = Topic(
     _words(
-        rf"\b(?:{_ENTANGLED}|eigen)(?:[- ]?states?)?[- ]?(?:basis|representation)\b",
+        rf"\b(?:{_ENTANGLED}|eigen)(?:[- ]?states?)?[- ]?(?:basis|representation)\b(?! states?\b(?!:))",
         rf"\b(?:basis|base|representation)(?:\W+(?:is|of|de|di|the|name|type))*\W{{1,4}}(?:{_ENTANGLED})\b(?!\W+ineq)",
         rf"(?:{_BELL_STATE}\W{{1,6}}){{3}}{_BELL_STATE}",
         rf"\bbasis\W{{1,4}}{_BELL_STATE}.*",
@@ -145,7 +151,7 @@ LISTED_BASIS = Topic(
 )
 MODULI = Topic(
     _words(
-        r"\b(?:abs(?!\. (?!val)\w)|moduli|modulus|(?<!of )magnitudes?|absolute values?)\b",
+        r"\b(?:abs(?!\. (?!val)\w|\(\w+[ (\[][0-9])|moduli|modulus|(?<!of )magnitudes?|absolute values?)\b",
         r"\| ?(?:rho|ρ)(?: ?ij)? ?\|",
     ),
     "the numbers to be the entries themselves, with their signs",
@@ -163,7 +169,7 @@ BOB_FIRST = Topic(
     _words(
         r"\b(?:bob|(?-i:(?:H ?)?B)) ?(?:⊗|\\?otimes|\(x\)| x |tensor) ?(?:alice|(?-i:(?:H ?)?A))\b",
         r"\b(?:order(?:ing)?|parties|qubits|subsystems)(?: is| are)?\W+(?:bob\W+(?:then )?alice|(?-i:B\W*A))\b",
-        r"\bbob(?:'s \w+)?(?: is| comes)?(?: the)? (?:first|left(?:most)?)\b",
+        r"\bbob(?:'s \w+)?(?: is| comes)?(?: the)? (?:first|leftmost)\b",
         r"\b(?:first|left(?:most)?) (?:party|qubit|photon|subsystem|(?:tensor )?factor)(?: is)?\W+bob(?:'s)?\b",
         r"^\W*(?:bob|(?-i:B))\W{1,3}(?:alice|(?-i:A))\W{1,3}(?:value|expect|mean|corr|amplitude|re\b|E\b).*",
     ),

@@ -85,30 +85,26 @@ def _as_text(sheet: Any, source: Any, room: int, is_stale: bool) -> tuple[str, i
     """Also what is left of the room for cells, empty ones included."""
     for own in (sheet, source):
         own.reset_dimensions()  # The size that a sheet states may be wrong.
-    rows: list[list[str]] = []
-    formulas: list[tuple[list[str], int]] = []
-    characters = 0
-    for row, typed in zip(sheet.rows, source.rows, strict=True):
-        room -= max(len(row), 1)
-        characters += sum(len(cell.value) for cell in row if isinstance(cell.value, str))
-        if room < 0 or characters > input_limits.TEXT_BYTES:
-            raise InputError(f"the workbook has more than {input_limits.TABLE_CELLS} cells, or too much text")
-        rows.append(cells := [_spelled(cell.value) for cell in row])
-        for column, (cell, formula) in enumerate(zip(row, typed, strict=True)):
-            # A formula whose value is "" has the type of text.
-            if formula.data_type == "f" and (cell.value is not None or cell.data_type not in ("s", "str")):
-                formulas.append((cells, column))
-    # A writer that gave some formulas their values has given them all.
-    are_placeholders = is_stale and all(cells[column] in ("", "0") for cells, column in formulas)
-    for cells, column in formulas:
-        cells[column] = UNCALCULATED if are_placeholders or not cells[column] else cells[column]
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", lineterminator="\n")
-    for cells in rows:
+    for row, typed in zip(sheet.rows, source.rows, strict=True):
+        room -= max(len(row), 1)
+        characters = text.tell() + sum(len(cell.value) for cell in row if isinstance(cell.value, str))
+        if room < 0 or characters > input_limits.TEXT_BYTES:
+            raise InputError(f"the workbook has more than {input_limits.TABLE_CELLS} cells, or too much text")
+        cells = [
+            UNCALCULATED if formula.data_type == "f" and _lacks_value(cell, is_stale) else _spelled(cell.value)
+            for cell, formula in zip(row, typed, strict=True)
+        ]
         while cells and not cells[-1]:
             cells.pop()
         writer.writerow(cells)
     return plain_signs(text.getvalue()), room
+
+
+def _lacks_value(cell: Any, is_stale: bool) -> bool:
+    """For a formula's cell. One whose value is "" has the type of text."""
+    return cell.data_type not in ("s", "str") if cell.value is None else is_stale and cell.value == 0
 
 
 def _spelled(value: object) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from math import prod
+from math import isqrt, prod
 
 import numpy as np
 
@@ -63,8 +63,15 @@ def _with_remarks(table: Table) -> Table:
     array = table.array
 
     def has_no_phases(_: str) -> bool:
-        values = to_floats(array) if _is_one_state(table) else np.zeros(1)
+        values = to_floats(checked(array)) if _is_one_state(table) else np.zeros(1)
         return not np.iscomplexobj(values) and not (values < 0).any()
+
+    def may_be_no_ket(word: str) -> bool:
+        values, rows = to_floats(checked(array)).ravel(), isqrt(array.size)
+        matrix = values[: rows**2].reshape(rows, rows)
+        with np.errstate(all="ignore"):
+            is_matrix = rows > 3 and np.allclose(matrix, matrix.conj().T, atol=0.01) and abs(matrix.trace() - 1) < 0.05
+            return bool(is_matrix or abs(np.linalg.norm(values) - 1) > 0.01 or word.lower() == "eigenvalues")
 
     def is_complex(_: str) -> bool:
         return np.iscomplexobj(to_floats(checked(array)))
@@ -76,7 +83,9 @@ def _with_remarks(table: Table) -> Table:
         table, topics.MODULI, "these are absolute values", "give the complex entries", has_no_phases
     )
     if array.squeeze().ndim == 1:
-        table = unless_declared(table, topics.FLATTENED, "this vector is not a ket", "write the square matrix")
+        table = unless_declared(
+            table, topics.FLATTENED, "this vector is not a ket", "write the square matrix", may_be_no_ket
+        )
         advice = "write the ket, which is its complex conjugate"
         table = unless_declared(table, topics.BRA, "this vector is a bra", advice, is_complex)
     notices = table.notices

@@ -18,9 +18,8 @@ _ORDERS = (
     ("g", "e", "f"),
     ("+", "0", "-"),
     ("d", "a"),
-    ("r", "l"),
 )
-"""Names of levels, from level 0 on."""
+"""Names of levels, from level 0 on. Others, such as R and L, have no agreed order and count as they come."""
 _SELF_EVIDENT = {"h", "v", "↑", "↓"}
 _SPELLINGS = (r"[^\s,_⊗*⟨⟩|<>]+", r"[-+]?[0-9](?:/2)?|[^\s,_⊗*⟨⟩|<>]", r"[^\s,_⊗*⟨⟩|<>]")
 """Ways to cut a label into one level for each party: at separators, into signed numbers, and into characters."""

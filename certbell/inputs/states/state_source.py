@@ -125,8 +125,12 @@ def _from_variables(variables: Variables, wanted: str | None) -> Table:
     beside = [name for name in variables if is_dims(name) and name.rpartition("/")[0] in ("", *groups)]
     if not beside:
         return table
-    values = to_floats(checked(variables[max(beside, key=len)][1]().array)).ravel().tolist()
-    return replace(table, dims=read_dims([int(x) if isinstance(x, float) and x.is_integer() else x for x in values]))
+    stated = variables[max(beside, key=len)][1]()
+    values = to_floats(checked(stated.array)).ravel().tolist()
+    dims = read_dims([int(x) if isinstance(x, float) and x.is_integer() else x for x in values])
+    # The file's opening comments may have gone to `dims`, if that comes first.
+    remarks = tuple(remark for remark in stated.remarks if remark not in table.remarks)
+    return heeded(replace(table, dims=dims, remarks=table.remarks + remarks), square=True)
 
 
 def _from_document(document: Mapping[object, object]) -> Table:

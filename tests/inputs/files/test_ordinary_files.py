@@ -198,7 +198,9 @@ def test_formulas_that_were_never_calculated(tmp_path):
     rows = [["=B1", 0, 0], [0, 1, 1], [0, 1, "=-B2"]]
     with pytest.raises(InputError, match="never calculated"):
         table_in(with_values(workbook(tmp_path, M=rows), b"0", b"0"))
-    assert table_in(with_values(workbook(tmp_path, M=rows), b"0", b"-1")) == CHSH
+    assert table_in(with_values(workbook(tmp_path, M=[CHSH[0], *rows[1:]]), b"-1")) == CHSH
+    path = with_values(workbook(tmp_path, M=rows), b"0", b"-1")
+    assert table_in(edited(path, lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""), "workbook.xml")) == CHSH
     assert table_in(with_values(workbook(tmp_path, M=[*CHSH, [], ["sum", "=SUM(A1:C3)"]]), b"0")) == CHSH
     with pytest.raises(InputError, match="never calculated"):
         load(with_values(workbook(tmp_path, Re=[["=A9"] * 4] * 4, Im=[[0] * 4] * 4), *[b"0"] * 16))

@@ -77,6 +77,12 @@ NV centre, sample 3
 NOTE! check the phase
 reconstructed from coincidence counts
 Pauli tomography
+the state is sparse in the Bell basis
+a Bell-basis state with noise
+probabilities: 1/2, 1/2
+magnitude 5
+abs(rho[0,3])
+Bob left
 amplitude, phase and error bars
 """.strip().split("\n")
 
@@ -224,6 +230,17 @@ def test_a_remark_that_the_numbers_rule_out_or_do_not_need(tmp_path):
         given = load(as_text(tmp_path, remark, array))
         assert is_close(given, array)
         assert not given.notices
+
+
+def test_an_opening_comment_is_about_the_state_and_not_its_dimensions(tmp_path):
+    with pytest.raises(InputError, match="basis is entangled"):
+        load(saved(tmp_path, f"% in the Bell basis\ndims = [2 2];\nrho = [{rows(REAL)}];"))
+
+
+def test_a_corner_above_numbered_settings():
+    table = choose(variables_in("Bob\\Alice,0,1,2\n0,0,-1,0\n1,-2,1,1\n2,3,1,-1"), None, "")
+    assert table.array.astype(complex).tolist() == TABLE
+    assert look_for(topics.BOB_ON_ROWS, table.remarks).declaration
 
 
 def test_a_link_is_not_even_doubtful(tmp_path):

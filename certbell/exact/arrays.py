@@ -21,20 +21,24 @@ Array = NDArray[Any]
 
 
 def adjoint(matrices: Array) -> Array:
+    """The conjugate transpose of each matrix [..., row, column]."""
     return matrices.conj().swapaxes(-1, -2)
 
 
 def from_matrix(matrix: Matrix) -> Array:
+    """Complex [row, column]."""
     real, imag = (np.array([float(entry) for entry in part.entries()]) for part in (matrix.real, matrix.imag))
     return np.reshape(real + 1j * imag, matrix.shape)
 
 
 def triplets(entries: Entries) -> tuple[Array, Array, Array]:
+    """The rows, columns and complex values of the entries."""
     rows, columns = np.array(list(entries), dtype=np.int64).reshape(-1, 2).T
     return rows, columns, np.array([complex(float(real), float(imag)) for real, imag in entries.values()], complex)
 
 
 def from_entries(entries: Entries, size: int) -> Array:
+    """Complex [size, size]."""
     rows, columns, values = triplets(entries)
     matrix = np.zeros((size, size), complex)
     matrix[rows, columns] = values
@@ -53,6 +57,7 @@ def weighted_kets(state: State) -> Array:
 
 
 def density(state: State) -> Array:
+    """The density matrix [row, column]. The first party's index varies slowest."""
     kets = weighted_kets(state)
     matrix: Array = from_entries(state.sparse, state.size) + kets.T @ kets.conj()
     matrix[np.diag_indices(state.size)] += float(state.noise) / state.size
@@ -65,6 +70,7 @@ def _positions(counts: tuple[int, ...]) -> dict[Word, int]:
 
 
 def coefficients(inequality: Inequality) -> Array:
+    """The Collins-Gisin tensor. Each party's axis has the identity, then each setting's outcomes but the last."""
     positions = list(map(_positions, inequality.outcomes))
     tensor = np.zeros([len(position) for position in positions])
     for event, coefficient in inequality.terms.items():
@@ -83,6 +89,7 @@ def rounded(matrix: Array, bits: int) -> Matrix:
 
 
 def rounded_json(matrix: Array, bits: int) -> Json:
+    """As `rounded`, written as a certificate's matrix."""
     encoded: Json = {"denominator": str(2**bits)}
     for key, part in (("real", matrix.real), ("imag", matrix.imag)):
         table = _integers(part, bits)
@@ -92,10 +99,12 @@ def rounded_json(matrix: Array, bits: int) -> Json:
 
 
 def rounded_number(value: float, bits: int) -> fmpq:
+    """The nearest multiple of 2^-bits."""
     return fmpq(round(value * 2**bits), 2**bits)
 
 
 def hermitian_part(matrices: Array) -> Array:
+    """Of each matrix [..., row, column]."""
     part: Array = (matrices + adjoint(matrices)) / 2
     return part
 

@@ -58,7 +58,7 @@ def _ceiling(goal: Goal, basis: list[Event], matrix: fmpz_mat, denominator: fmpz
     """For Z = matrix / denominator, which is symmetric and PSD."""
     squares: dict[Event, fmpz] = defaultdict(fmpz)
     for i, row in enumerate(matrix.tolist()):
-        for j, entry in enumerate(row[: i + 1]):
+        for j, entry in enumerate(row[i:], i):
             if entry and (key := moment(basis[i], basis[j])) is not None:
                 squares[key] += entry if i == j else 2 * entry
     total: dict[Event, fmpq] = defaultdict(fmpq, goal.inequality.terms)

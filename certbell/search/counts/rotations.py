@@ -12,7 +12,7 @@ import numpy as np
 
 from ...exact.arrays import Array, adjoint, first_indices, hermitian_part
 from ...exact.region_arrays import coordinates, hermitian
-from ..lower.gains import BestState, Dense
+from ..lower.gains import Dense, bell_operators
 
 Effects = list[list[Array]]
 """By party and setting, an array [outcome, d, d]."""
@@ -41,7 +41,7 @@ class BellOperator:
 
     def matrix(self, stacks: Sequence[Array]) -> Array:
         """[D, D], for each party's operators [Collins-Gisin index, d, d]."""
-        matrix: Array = BestState(self.dims)._bell(self.tensor, self._on_source(stacks))[0]
+        matrix: Array = bell_operators(self.tensor, self._on_source(stacks))[0]
         return matrix
 
     def gains(self, stacks: Sequence[Array], state: Array) -> list[Array]:

@@ -8,7 +8,9 @@ from .race import THOROUGH, LowerSearch
 ALWAYS_TRIED, LARGEST = 36, 81
 """Total dimensions. A value can stand still from 2x2 to 4x4 and then rise, so small ones are tried regardless."""
 RISE = 1e-9
-"""Relative to the largest coefficient."""
+"""The least gain, relative to the largest coefficient, that is not just better convergence."""
+EXTRA_STARTS = 3
+"""So many times the usual starts in the last size that is tried regardless, since a miss there ends the search."""
 
 
 def _larger(dims: tuple[int, ...], outcomes: Outcomes) -> tuple[int, ...]:
@@ -31,7 +33,7 @@ def grow(search: LowerSearch, enough: float) -> None:
             return
         trial = LowerSearch(search.inequality, dims, search.projective, search.settings)
         try:
-            trial.explore(THOROUGH * (3 if ALWAYS_TRIED // 2 < prod(dims) <= ALWAYS_TRIED else 1))
+            trial.explore(THOROUGH * (EXTRA_STARTS if ALWAYS_TRIED // 2 < prod(dims) <= ALWAYS_TRIED else 1))
             trial.polish()
         finally:
             if rose := trial.value > search.value + RISE * search.seesaw.scale:

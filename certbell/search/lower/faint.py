@@ -12,7 +12,11 @@ from .newton import newton_step
 from .seesaw import Batch, Seesaw
 
 SHARPENINGS = 0.2 / 3.0 ** np.arange(8)
+"""How much better than perfect, step by step. Each optimum is within reach of two Newton steps from the last."""
 FIRST_SWEEPS, FOLLOWED = 18, 12
+"""Enough sweeps for the ranks to settle, and as many different starts as Newton's method can carry cheaply."""
+SAME_VALUE = 1e-4
+"""Relative to the largest coefficient. After the first sweeps, starts this close are taken to be the same."""
 
 
 def _sharpened(tensor: Array, outcomes: Outcomes, amount: float) -> Array:
@@ -42,8 +46,9 @@ def _leaders(batch: Batch, resolution: float) -> Batch:
 
 
 def followed(seesaw: Seesaw, batch: Batch) -> Batch:
+    """The most promising of these random starts, carried down to the true expression."""
     seesaw.on(_sharpened(seesaw.tensor, batch.outcomes, SHARPENINGS[0])).advance(batch, FIRST_SWEEPS)
-    batch = _leaders(_with_ranks_held(batch), 1e-4 * seesaw.scale)
+    batch = _leaders(_with_ranks_held(batch), SAME_VALUE * seesaw.scale)
     for amount in [*SHARPENINGS, 0]:
         sharper = seesaw.on(_sharpened(seesaw.tensor, batch.outcomes, amount))
         sharper.advance(batch, 1)

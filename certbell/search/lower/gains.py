@@ -1,10 +1,12 @@
 """What one party faces once the others' measurements are fixed, for a whole batch of starts at once.
 
 A party's operators are an array [start, Collins-Gisin index, row, column]. Its gains G have the same
-shape, and the Bell value is the sum of tr(G E) over that index. No tensor product of effects is formed.
+shape, and the Bell value is the sum of tr(G E) over that index. For Alice of two parties, with the
+coefficients c, G(m) = tr_B[ρ (1 ⊗ Σₙ c(m, n) B(n))]. For a given state no tensor product of effects is formed.
 """
 
 from collections.abc import Iterator, Sequence
+from math import prod
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,17 +15,24 @@ from ...checker.state import State
 from ...exact.arrays import Array, adjoint, density, triplets, weighted_kets
 
 LARGEST_DENSE = 100
+"""A total dimension. Up to it, one product with the dense state is quicker than using its structure."""
 KRYLOV_STEPS = 3
+"""To follow the top eigenvector through one sweep, in which the Bell operator moves little."""
 
 
 class Steering(Protocol):
-    @property
-    def dims(self) -> tuple[int, ...]: ...
+    """A state, as far as the see-saw needs it."""
 
-    def gains(self, tensor: Array, party: int, operators: Sequence[Array]) -> Array: ...
+    @property
+    def dims(self) -> tuple[int, ...]:
+        """Of each party."""
+
+    def gains(self, tensor: Array, party: int, operators: Sequence[Array]) -> Array:
+        """This party's, for the Collins-Gisin coefficients `tensor` and all parties' operators."""
 
 
 def steering(state: State) -> Steering:
+    """In the form that gives the gains soonest."""
     structured = len(state.kets) <= min(state.dims) // 2 and len(state.sparse) <= state.size**2 // 16
     if len(state.dims) == 2 and state.size > LARGEST_DENSE and structured:
         return StructuredPair(state)
@@ -101,28 +110,31 @@ class StructuredPair:
         return result
 
 
+def bell_operators(tensor: Array, operators: Sequence[Array]) -> Array:
+    """[start, row, column] on the whole space, for the Collins-Gisin coefficients `tensor`."""
+    starts, n, dims = len(operators[0]), len(operators), [stack.shape[-1] for stack in operators]
+    bell: Array = tensor.reshape(1, -1)
+    for stack in operators:
+        bell = bell.reshape(len(bell), stack.shape[1], -1).swapaxes(1, 2) @ stack.reshape(*stack.shape[:2], -1)
+    bell = bell.reshape(starts, *np.repeat(dims, 2))
+    return bell.transpose(0, *range(1, 2 * n, 2), *range(2, 2 * n + 1, 2)).reshape(starts, prod(dims), prod(dims))
+
+
 class BestState:
     """No fixed state: each start takes the top eigenvector of its own Bell operator."""
 
     def __init__(self, dims: tuple[int, ...]) -> None:
         self.dims = dims
 
-    def _bell(self, tensor: Array, operators: Sequence[Array]) -> Array:
-        starts, n = len(operators[0]), len(self.dims)
-        bell: Array = tensor.reshape(1, -1)
-        for stack in operators:
-            bell = bell.reshape(len(bell), stack.shape[1], -1).swapaxes(1, 2) @ stack.reshape(*stack.shape[:2], -1)
-        bell = bell.reshape(starts, *np.repeat(self.dims, 2))
-        size = int(np.prod(self.dims))
-        return bell.transpose(0, *range(1, 2 * n, 2), *range(2, 2 * n + 1, 2)).reshape(starts, size, size)
-
     def kets(self, tensor: Array, operators: Sequence[Array]) -> Array:
-        return np.linalg.eigh(self._bell(tensor, operators))[1][:, :, -1]
+        """[start, amplitude]: the best state for each start's measurements."""
+        return np.linalg.eigh(bell_operators(tensor, operators))[1][:, :, -1]
 
     def _pure(self, kets: Array) -> Dense:
         return Dense(kets[:, :, None] * kets[:, None, :].conj(), self.dims)
 
     def fixed(self, tensor: Array, operators: Sequence[Array]) -> Dense:
+        """Those states, to stay as they are while the measurements move."""
         return self._pure(self.kets(tensor, operators))
 
     def following(self, tensor: Array, operators: Sequence[Array]) -> Iterator[Dense]:
@@ -130,7 +142,7 @@ class BestState:
         kets = self.kets(tensor, operators)
         while True:
             yield self._pure(kets)
-            bell, krylov = self._bell(tensor, operators), [kets[:, :, None]]
+            bell, krylov = bell_operators(tensor, operators), [kets[:, :, None]]
             for _ in range(KRYLOV_STEPS):
                 krylov.append(bell @ krylov[-1] / np.abs(tensor).max(initial=1e-300))
             basis = np.linalg.qr(np.concatenate(krylov, axis=2))[0]

@@ -15,12 +15,16 @@ from ...checker.state import State
 from ...exact.arrays import first_indices
 from ...exact.nearby_states import pure_state
 from .race import LowerSearch
+from .schmidt import in_schmidt_form
 from .seesaw import Batch
 from .strategy import Strategy, exact_povm, exact_projectors
 
 Precise = Any
 """An mpmath matrix or number."""
-MAX_SWEEPS = 2000
+MOST_SWEEPS = 2000
+"""The see-saw converges linearly. If it needs more than this, it is crawling, and the settled places say so."""
+CHSH_DIGITS = (30, 120, 480, 1500)
+"""Tried in turn. Each costs far more than all before it, so little is wasted."""
 LARGEST = 256
 """The largest total dimension for which arithmetic in Python objects is bearable."""
 
@@ -56,6 +60,8 @@ def _function_of(matrix: Precise, function: Any) -> Precise:
 
 
 class _Refinement:
+    """One start of the see-saw, with mpmath matrices in place of the arrays of a `Batch`."""
+
     def __init__(self, mp: Precise, inequality: Inequality, state: State | None, start: Batch) -> None:
         self.mp, self.outcomes, self.varies = mp, inequality.outcomes, state is None
         self.dims = tuple(stack.shape[-1] for stack in start.operators)
@@ -77,8 +83,15 @@ class _Refinement:
     def _choose_state(self) -> None:
         tables = [[np.array(matrix.tolist()) for matrix in stack] for stack in self.operators]
         bell = sum(reduce(np.kron, [tables[p][k] for p, k in enumerate(at)]) * c for c, at in self.terms)
-        self.ket = _spectrum(self.mp.matrix(np.asarray(bell).tolist()))[1][:, len(np.asarray(bell)) - 1]
-        span = range(len(self.ket))
+        bell = np.asarray(bell)
+        # Two parties stay in Schmidt form, which loses nothing: their measurements can turn instead.
+        is_pair = len(self.dims) == 2
+        span = [i * (self.dims[1] + 1) for i in range(min(self.dims))] if is_pair else list(range(len(bell)))
+        block = self.mp.matrix(bell[np.ix_(span, span)].tolist())
+        top = _spectrum(block.apply(self.mp.re) if is_pair else block)[1][:, len(span) - 1]
+        self.ket = self.mp.zeros(len(bell), 1)
+        for place, amplitude in zip(span, top / (self.mp.sign(top[0]) or 1), strict=True):
+            self.ket[place] = amplitude
         self.entries = [self._entry(i, j, self.ket[i] * self.mp.conj(self.ket[j])) for i in span for j in span]
 
     def _gains(self, party: int) -> list[Precise]:
@@ -100,6 +113,7 @@ class _Refinement:
         return [root * root.H for root in self.roots[key][:-1]]
 
     def sweep(self) -> Precise:
+        """Each party answers once. Returns the Bell value."""
         if self.varies:
             self._choose_state()
         for party, counts in enumerate(self.outcomes):
@@ -122,6 +136,7 @@ class _Refinement:
         return exact_projectors(_exact(basis, bits), ranks)
 
     def strategy(self, projective: bool, bits: int) -> Strategy:
+        """Exact, with entries of so many bits."""
         measurements = [
             [
                 self._measurement(stack[first : first + count - 1], projective, bits)
@@ -138,7 +153,7 @@ def _bits(digits: int) -> int:
 
 def chsh_violation(inequality: Inequality, state: State, start: Batch) -> Strategy | None:
     """Horodecki's optimal measurements for two qubits, in as many digits as it takes to see a violation."""
-    for digits in (30, 120, 480, 1500):
+    for digits in CHSH_DIGITS:
         mp = _context(digits)
         table = mp.matrix([[_number(mp, x) for x in row] for row in correlations(state).tolist()])
         _, values, directions = mp.svd_r(table)
@@ -159,9 +174,11 @@ def refined(search: LowerSearch, state: State | None, start: Batch) -> tuple[Str
     settings = search.settings
     digits = (settings.digits or 0) + 6
     mp = _context(digits)
+    if state is None and len(search.dims) == 2:
+        start = in_schmidt_form(search.seesaw.tensor, start)[1]
     refinement = _Refinement(mp, search.inequality, state, start)
     value = refinement.sweep()
-    for sweep in range(MAX_SWEEPS):
+    for sweep in range(MOST_SWEEPS):
         before, value = value, refinement.sweep()
         if abs(value - before) < mp.mpf(10) ** -digits or settings.seconds_left <= 0:
             break

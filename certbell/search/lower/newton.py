@@ -2,6 +2,9 @@
 
 A step has a Hermitian B for each Collins-Gisin operator. It takes each effect E to (1 + B) E (1 + B), and then
 normalises the setting. That keeps every rank, so projectors stay projectors.
+
+The gradient g in those coordinates is exact, and the Hessian H is its central difference. The value is not concave, so
+the step is (|H| + λ)⁻¹ g, with the sizes of H's eigenvalues and a damping λ as in Levenberg and Marquardt's method.
 """
 
 from collections.abc import Iterator
@@ -14,15 +17,21 @@ from .qubits import PAULI
 from .seesaw import ENTRIES_AT_ONCE, Batch, Seesaw, normalised
 
 DIFFERENCE = 1e-5
+"""About the cube root of the rounding error, where a central difference is most accurate."""
 DAMPINGS = 10.0 ** -np.arange(1, 12)
 """Relative to the largest coefficient. All are tried at once."""
 ESCAPES = np.outer([1, -1], 5.0 ** -np.arange(1, 4)).ravel()
 """Lengths along the direction that curves up most, for a saddle where the gradient is no guide."""
-LONGEST, TOLL = 0.7, 1e-13
-"""A step must gain TOLL for each unit of its length, or rounding would walk it along the flat directions."""
+LONGEST = 0.7
+"""Of a step. Near 1, the factor 1 + B can be singular."""
+LEAST_GAIN = 1e-13
+"""A step must gain this for each unit of its length, or rounding would walk it along the flat directions."""
 CONVERGED = 2e-15
 """A gain, relative to the largest coefficient, that is only rounding."""
 MOST_UNKNOWNS = 400
+"""A Hessian takes two gradients for each unknown. Past this, the see-saw alone gets there sooner."""
+UNKNOWNS_A_ROUND_FIRST, UNKNOWNS_A_ROUND = 25, 10
+"""A Newton step costs about a round of the see-saw for each ten unknowns, so the larger the problem, the later."""
 
 
 @cache
@@ -52,6 +61,7 @@ class _Chart:
         self.allowed = np.flatnonzero(np.concatenate(allowed))
 
     def matrices(self, steps: Array) -> list[Array]:
+        """For steps [start, coordinate], each party's B [start, operator, row, column]."""
         full = np.zeros((len(steps), self.ends[-1]))
         full[:, self.allowed] = steps
         parts = zip(np.split(full, self.ends[:-1], axis=1), self.bases, strict=True)
@@ -70,6 +80,7 @@ class _Chart:
         return batch
 
     def gradients(self, seesaw: Seesaw, batch: Batch) -> Array:
+        """[start, coordinate], relative to the largest coefficient."""
         parts = []
         for party, gains in enumerate(seesaw.all_gains(batch)):
             effects, gains = batch.operators[party][:, 1:], gains[:, 1:]
@@ -79,6 +90,7 @@ class _Chart:
         return slopes
 
     def moved(self, batch: Batch, steps: Array) -> Batch:
+        """After these steps, in place, and with every measurement valid."""
         for party, (stack, step) in enumerate(zip(batch.operators, self.matrices(steps), strict=True)):
             counts = batch.outcomes[party]
             for setting, first in enumerate(first_indices(counts)):
@@ -116,25 +128,26 @@ def newton_step(seesaw: Seesaw, batch: Batch) -> Batch:
     tries = steps.shape[1]
     trials = chart.moved(batch.take(np.repeat(np.arange(starts), tries)), steps.reshape(starts * tries, -1))
     seesaw.advance(trials, sweeps=2)  # back down into the valley, which bends away from a straight step
-    scores = trials.values.reshape(starts, tries) - TOLL * seesaw.scale * lengths.clip(max=LONGEST)
+    scores = trials.values.reshape(starts, tries) - LEAST_GAIN * seesaw.scale * lengths.clip(max=LONGEST)
     return trials.take(np.arange(starts) * tries + scores.argmax(1))
 
 
 def unknowns(seesaw: Seesaw) -> int:
+    """The number of real coordinates of a step."""
     return sum(dim**2 * (count - 1) for dim, count in zip(seesaw.steering.dims, seesaw.tensor.shape, strict=True))
 
 
 def polishing(seesaw: Seesaw, start: Batch, most_rounds: int) -> Iterator[Batch]:
     """One start, after each step on its way to convergence: rounds of the see-saw, and Newton's once they crawl."""
     n, rounds = unknowns(seesaw), 0
-    patience = 1 + n // 25 if 0 < n <= MOST_UNKNOWNS else most_rounds
+    seesaw_rounds = 1 + n // UNKNOWNS_A_ROUND_FIRST if 0 < n <= MOST_UNKNOWNS else most_rounds
     while rounds < most_rounds:
         before = start.values[0]
-        if rounds < patience:
+        if rounds < seesaw_rounds:
             start, rounds = start.take(slice(1)), rounds + 1
             seesaw.advance(start)
         else:
-            start, rounds = newton_step(seesaw, start), rounds + 4 + n // 10
+            start, rounds = newton_step(seesaw, start), rounds + 4 + n // UNKNOWNS_A_ROUND
         yield start
         if start.values[0] - before <= CONVERGED * seesaw.scale:
             return

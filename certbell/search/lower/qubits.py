@@ -9,11 +9,13 @@ _TABLE = PAULI.reshape(4, 4).view(float)
 
 
 def components(operators: Array) -> Array:
+    """[..., 4] for Hermitian operators [..., 2, 2]."""
     flat: Array = np.ascontiguousarray(operators, complex).view(float).reshape(-1, 8) @ _TABLE.T / 2
     return flat.reshape(*operators.shape[:-2], 4)
 
 
 def operators_of(parts: Array) -> Array:
+    """The inverse of `components`."""
     flat: Array = parts.reshape(-1, 4) @ _TABLE
     return flat.view(complex).reshape(*parts.shape[:-1], 2, 2)
 

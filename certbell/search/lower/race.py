@@ -1,4 +1,9 @@
-"""The search for good measurements: which starts to try, which to drop, and when to stop."""
+"""The search for good measurements: which starts to try, which to drop, and when to stop.
+
+The problem is to maximise tr ρB over the measurements in the Bell operator B, and over ρ too if none is given. It has
+many local maxima. So many random starts run the see-saw side by side, the weak ones are dropped round by round, and
+Newton's method finishes the best.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,6 +19,7 @@ from ..settings import OutOfTime, Settings
 from .faint import followed
 from .gains import BestState, steering
 from .newton import polishing, unknowns
+from .schmidt import in_schmidt_form
 from .seesaw import ENTRIES_AT_ONCE, FREE, Batch, Seesaw, joined
 from .starts import Ranks, random_starts
 from .strategy import FRAME_BITS, Strategy, rounded_measurements
@@ -21,11 +27,25 @@ from .tidy import tidied
 
 QUICK, THOROUGH = 20, 160
 """Numbers of starts for a small problem. Large problems get fewer."""
-SETTLED, NEAR_MISS = 1e-10, 1e-3
-"""Relative to the largest coefficient: the gain a round at which a start leaves the race, and a small shortfall."""
+FULL_STARTS_COST, FULL_POLISH_COST = 20_000, 5_000
+"""The cost of a sweep, in multiplications, past which starts and rounds are cut to keep the time level."""
+MOST_CUT, LEAST_STARTS, LEAST_POLISH_ROUNDS = 8, 4, 20
+"""The starts are cut at most so many times, and four are needed to have one of each kind."""
 RACE_ROUNDS, POLISH_ROUNDS = 60, 2000
-LEAST_RUNNERS = 4
+"""At most. The race only has to find the leader, and polishing has to give it all digits."""
+FIRST_CUT_ROUND, LEAST_RUNNERS = 2, 4
+"""From this round on a third of the starts is dropped each round, down to so many. Earlier values tell little."""
+ROUNDS_OF_HOPE, ROUNDS_FOR_RANKING = 100, 3
+"""A start stays if it would take the lead by gaining at its present rate for so long. The second ranks the starts."""
+# Differences of values are relative to the largest coefficient.
+SETTLED = 1e-10
+"""The gain a round at which a start leaves the race."""
+NEAR_MISS = (1e-13, 1e-3)
+"""A start dropped this far under the leader, by more than rounding, may have been on its way to a faint violation."""
+LEAST_VIOLATION = 1e-12
+"""Less than this over the local bound may be rounding."""
 MOST_FAINT_UNKNOWNS = 100
+"""The search for faint violations takes Newton steps on a dozen starts, and past this takes many seconds."""
 
 
 class LowerSearch:
@@ -44,6 +64,7 @@ class LowerSearch:
 
     @property
     def dims(self) -> tuple[int, ...]:
+        """Of each party."""
         return self.seesaw.steering.dims
 
     @property
@@ -53,16 +74,19 @@ class LowerSearch:
 
     @property
     def value(self) -> float:
+        """The best Bell value so far, in floating point; minus infinity before any search."""
         return -np.inf if self.best is None else float(self.best.values[0])
 
     def violates(self) -> bool:
-        return self.value > float(self.inequality.local_bound) + 1e-12 * self.seesaw.scale
+        """Whether that value is above the local bound by more than rounding."""
+        return self.value > float(self.inequality.local_bound) + LEAST_VIOLATION * self.seesaw.scale
 
     def _starts(self, count: int, ranks: Ranks | None = None) -> Batch:
-        affordable = max(count // 8, min(count, count * 20_000 // self._cost), 4)
+        affordable = max(count // MOST_CUT, min(count, count * FULL_STARTS_COST // self._cost), LEAST_STARTS)
         return random_starts(self._rng, self.inequality.outcomes, self.dims, affordable, self.projective, ranks)
 
     def explore(self, count: int) -> None:
+        """Race so many new random starts, such as QUICK or THOROUGH."""
         self.race(self._starts(count))
 
     def explore_ranks(self, cases: Sequence[Ranks]) -> None:
@@ -74,8 +98,8 @@ class LowerSearch:
 
     def explore_faint(self) -> None:
         """Look right next to the deterministic strategies, if the state may vary or a start was dropped near them."""
-        is_plain = self.value > float(self.inequality.local_bound) + NEAR_MISS * self.seesaw.scale
-        if is_plain or not self._near_miss or not 0 < unknowns(self.seesaw) <= MOST_FAINT_UNKNOWNS:
+        violates_clearly = self.value > float(self.inequality.local_bound) + NEAR_MISS[1] * self.seesaw.scale
+        if violates_clearly or not self._near_miss or not 0 < unknowns(self.seesaw) <= MOST_FAINT_UNKNOWNS:
             return
         self._near_miss = False
         self.settings.checkpoint("see-saw: looking for a faint violation")
@@ -87,11 +111,12 @@ class LowerSearch:
             self.best = batch.best()
 
     def race(self, batch: Batch) -> None:
+        """Run these starts, as many at a time as fit in memory, and keep the best."""
         size = max(1, ENTRIES_AT_ONCE // self.seesaw.entries)
         for first in range(0, len(batch.values), size):
-            self._heat(batch.take(slice(first, first + size)))
+            self._race_together(batch.take(slice(first, first + size)))
 
-    def _heat(self, batch: Batch) -> None:
+    def _race_together(self, batch: Batch) -> None:
         """Advance all starts, dropping those that have settled and, round by round, the worst of the rest."""
         for round_number in range(RACE_ROUNDS):
             try:
@@ -102,14 +127,14 @@ class LowerSearch:
                 raise
             self._keep(batch)
             self.settings.checkpoint(f"see-saw: {self.value:.9g}")
-            hopeful = (gained > SETTLED * self.seesaw.scale) & (batch.values + 100 * gained > self.value)
+            hopeful = (gained > SETTLED * self.seesaw.scale) & (batch.values + ROUNDS_OF_HOPE * gained > self.value)
             shortfalls = (self.value - batch.values[~hopeful]) / self.seesaw.scale
-            self._near_miss |= bool(((shortfalls > 1e-13) & (shortfalls < NEAR_MISS)).any())
+            self._near_miss |= bool(((shortfalls > NEAR_MISS[0]) & (shortfalls < NEAR_MISS[1])).any())
             runners = np.flatnonzero(hopeful)
             if not len(runners):
                 return
-            if round_number >= 2:
-                ranking = np.argsort(-(batch.values + 3 * gained)[runners], kind="stable")
+            if round_number >= FIRST_CUT_ROUND:
+                ranking = np.argsort(-(batch.values + ROUNDS_FOR_RANKING * gained)[runners], kind="stable")
                 runners = runners[ranking[: max(LEAST_RUNNERS, len(runners) * 2 // 3)]]
             batch = batch.take(runners)
 
@@ -119,7 +144,7 @@ class LowerSearch:
             return
         for ranks in self.best.held if release else ():
             ranks[:] = FREE
-        rounds = max(20, min(POLISH_ROUNDS, POLISH_ROUNDS * 5_000 // self._cost))
+        rounds = max(LEAST_POLISH_ROUNDS, min(POLISH_ROUNDS, POLISH_ROUNDS * FULL_POLISH_COST // self._cost))
         for better in polishing(self.seesaw, self.best, rounds):
             self.best = better
             self.settings.checkpoint(f"see-saw: {self.value:.12g}")
@@ -142,10 +167,14 @@ class LowerSearch:
         self.best.values = self.seesaw.values(self.best)
 
     def strategy(self) -> Strategy:
-        """The best measurements, made exact."""
+        """The best measurements, made exact. If the state varies it comes too, for two parties in Schmidt form."""
         if self.best is None:
             raise ValueError("the search has not run")
-        own, source = None, self.seesaw.steering
-        if isinstance(source, BestState):
-            own = pure_state(rounded(source.kets(self.seesaw.tensor, self.best.operators), FRAME_BITS), source.dims)
-        return Strategy(rounded_measurements(self.best.effects(), self.projective), own)
+        best, source, tensor = self.best, self.seesaw.steering, self.seesaw.tensor
+        if not isinstance(source, BestState):
+            return Strategy(rounded_measurements(best.effects(), self.projective))
+        ket, best = (
+            in_schmidt_form(tensor, best) if len(self.dims) == 2 else (source.kets(tensor, best.operators), best)
+        )
+        state = pure_state(rounded(ket.reshape(1, -1), FRAME_BITS), self.dims)
+        return Strategy(rounded_measurements(best.effects(), self.projective), state)

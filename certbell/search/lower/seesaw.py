@@ -1,4 +1,14 @@
-"""The see-saw: each party in turn takes its best answer to the others. All starts run as one batch."""
+"""The see-saw: each party in turn takes its best answer to the others. All starts run as one batch.
+
+With the other parties fixed, the Bell value is a constant plus Σ tr(G(a|x) E(a|x)) over one party's effects E, where
+the *gains* G come from `gains.py`. So each setting is a problem of its own:
+
+    maximise Σₐ tr(G(a) E(a))  over  E(a) ⪰ 0  with  Σₐ E(a) = 1.
+
+With two outcomes the answer is the projector on the positive eigenspace of G(0) - G(1) (Liang and Doherty, Phys. Rev. A
+75, 042103 (2007)). With more it is an SDP, the same as for telling states apart, and a few steps of the iteration of
+Ježek, Řeháček and Fiurášek (Phys. Rev. A 65, 060301 (2002)) stand in for it. The see-saw ends at a local maximum.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,13 +19,19 @@ import numpy as np
 
 from ...checker.inequality import Outcomes
 from ...exact.arrays import Array, adjoint, first_indices
-from . import qubits
+from . import qubits, ranks
 from .gains import BestState, Steering
 
 FREE = -1
+"""In `Batch.held`, for a setting whose ranks may change."""
 SWEEPS_A_ROUND = 6
+"""Between two looks at the values, which cost half a sweep and are followed by copying the batch."""
 INNER_STEPS = 2
+"""Of the iteration for a POVM. More gain little, since the other parties' next moves change the gains."""
 LARGEST_SOLVED_EACH_STEP = 8
+"""A total dimension. Past it the best state is followed from sweep to sweep, as diagonalising would take most time."""
+SHIFT_MARGIN = 1.02
+"""The iteration needs definite gains, or it would lose rank. So they are shifted a little more than makes them PSD."""
 ENTRIES_AT_ONCE = 2**17
 """Larger batches are split, so that no step takes long or much memory."""
 
@@ -26,29 +42,33 @@ class Batch:
 
     outcomes: Outcomes
     operators: list[Array]
+    """For each party [start, Collins-Gisin index, row, column]: the identity, then all effects but each last one."""
     held: list[Array]
-    """For each party and setting, the rank at which a two-outcome projector is held, or FREE."""
+    """For each party [start, setting]: FREE, or else the ranks are held, and this is that of the first effect."""
     roots: dict[tuple[int, int], Array]
-    """For a setting with more outcomes, a K with K K^dagger = E for each effect. Updating K keeps E's rank."""
+    """For a setting with over two outcomes [start, outcome, row, column]: a K with K K† = E. Its rank is E's."""
     values: Array
+    """[start]: the Bell value after the last round."""
     axes: list[Array] = field(default_factory=list)
     """If given, for each qubit party and operator: which of its components 1, x, y, z the see-saw may use."""
 
     def take(self, starts: Array | slice) -> "Batch":
+        """A copy of these starts."""
         return Batch(
             self.outcomes,
             [stack[starts].copy() for stack in self.operators],
-            [ranks[starts].copy() for ranks in self.held],
+            [held[starts].copy() for held in self.held],
             {key: root[starts].copy() for key, root in self.roots.items()},
             self.values[starts].copy(),
             [allowed[starts].copy() for allowed in self.axes],
         )
 
     def best(self) -> "Batch":
+        """A copy of the start with the highest value."""
         return self.take(np.argmax(self.values, keepdims=True))
 
     def effects(self) -> list[list[Array]]:
-        """All effects of the first start, by party and setting."""
+        """All effects of the first start: for each party and setting, [outcome, row, column]."""
         result = []
         for stack, counts in zip(self.operators, self.outcomes, strict=True):
             parts = [stack[0, first : first + n - 1] for first, n in zip(first_indices(counts), counts, strict=True)]
@@ -57,6 +77,7 @@ class Batch:
 
 
 def joined(batches: Sequence[Batch]) -> Batch:
+    """One batch with the starts of all."""
     parties = range(len(batches[0].outcomes))
     return Batch(
         batches[0].outcomes,
@@ -69,7 +90,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
 
 
 def best_projectors(gains: Array, held: Array) -> Array:
-    """The projector on the positive eigenspace or, where a rank is held, on that many top eigenvectors."""
+    """For gains [..., row, column]: projectors on the positive eigenspace, or on `held` [...] top eigenvectors."""
     if (d := gains.shape[-1]) == 2:
         return qubits.top_projectors(gains, held)
     values, vectors = np.linalg.eigh(gains)
@@ -91,20 +112,25 @@ def improved_roots(gains: Array, roots: Array, steps: int = INNER_STEPS) -> Arra
     # Adding one matrix to every outcome's gain moves the value by a constant. The least shift is the fastest.
     gains = gains - gains.mean(1, keepdims=True)
     depth = -np.linalg.eigvalsh(gains).min((1, 2))
-    gains = gains / (1.02 * depth + 1e-100)[:, None, None, None] + np.eye(gains.shape[-1])
+    gains = gains / (SHIFT_MARGIN * depth + 1e-100)[:, None, None, None] + np.eye(gains.shape[-1])
     for _ in range(steps):
         roots = normalised(gains @ roots)
     return roots
 
 
 class Seesaw:
-    """`checkpoint` is called before each party's step, and may end the search by raising."""
+    """For the Collins-Gisin coefficients `tensor`, with an axis for each party, on the state that `steering` holds.
+
+    `checkpoint` is called before each party's step, and may end the search by raising. `scale` is the size of the
+    largest coefficient.
+    """
 
     def __init__(self, tensor: Array, steering: Steering, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.tensor, self.steering, self._checkpoint = tensor, steering, checkpoint
         self.scale = float(np.abs(tensor.ravel()[1:]).max(initial=1e-300))
 
     def on(self, tensor: Array) -> "Seesaw":
+        """The same for another expression."""
         return Seesaw(tensor, self.steering, self._checkpoint)
 
     @property
@@ -115,6 +141,7 @@ class Seesaw:
         return own + (prod(dims) ** 2 if isinstance(self.steering, BestState) or len(dims) > 2 else 0)
 
     def all_gains(self, batch: Batch) -> list[Array]:
+        """For each party, in the shape of its operators."""
         self._checkpoint()
         source = self.steering
         if isinstance(source, BestState):
@@ -122,11 +149,13 @@ class Seesaw:
         return [source.gains(self.tensor, party, batch.operators) for party in range(len(batch.outcomes))]
 
     def values(self, batch: Batch, source: Steering | None = None) -> Array:
+        """The Bell value of each start."""
         gains = (source or self.steering).gains(self.tensor, 0, batch.operators)
         values: Array = np.einsum("smij,smji->s", gains, batch.operators[0]).real
         return values
 
-    def sweep(self, batch: Batch, source: Steering | None = None) -> None:
+    def sweep(self, batch: Batch, source: Steering | None = None, moves_ranks: bool = False) -> None:
+        """Each party answers once, in place. If it `moves_ranks`, projectors that are not held try other ranks."""
         for party, counts in enumerate(batch.outcomes):
             self._checkpoint()
             gains, stack = (source or self.steering).gains(self.tensor, party, batch.operators), batch.operators[party]
@@ -141,6 +170,10 @@ class Seesaw:
                 if count > 2:
                     span = slice(firsts[setting], firsts[setting] + count - 1)
                     roots = batch.roots[party, setting] = improved_roots(gains[:, span], batch.roots[party, setting])
+                    if moves_ranks and count <= ranks.MOST_OUTCOMES and not batch.axes:
+                        free = np.flatnonzero((batch.held[party][:, setting] == FREE) & ranks.is_projective(roots))
+                        if len(free):
+                            roots[free] = ranks.with_best_ranks(gains[free, span], roots[free])
                     stack[:, span] = roots[:, :-1] @ adjoint(roots[:, :-1])
 
     def _sources(self, batch: Batch) -> Iterator[Steering]:
@@ -150,10 +183,10 @@ class Seesaw:
         return repeat(self.steering)
 
     def advance(self, batch: Batch, sweeps: int = SWEEPS_A_ROUND) -> Array:
-        """One round of sweeps. Returns how much each start gained."""
+        """One round of sweeps, in place. Returns how much each start gained."""
         sources = self._sources(batch)
-        for source in islice(sources, sweeps):
-            self.sweep(batch, source)
+        for number, source in enumerate(islice(sources, sweeps)):
+            self.sweep(batch, source, moves_ranks=number == 0)
         before, batch.values = batch.values, self.values(batch, next(sources))
         gained: Array = batch.values - before
         return gained

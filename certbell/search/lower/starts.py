@@ -39,6 +39,7 @@ def random_starts(
 ) -> Batch:
     """A quarter are generic POVMs, a quarter free projectors, and half hold their ranks, or all hold `ranks`.
 
+    Where a setting has more than two outcomes, half are generic POVMs, or none if they must be `projective`.
     Free ranks tend to slide onto the plateau at the local bound, which hides small violations.
     """
     kind = np.arange(starts) % 4 if ranks is None else np.full(starts, 3)
@@ -56,9 +57,8 @@ def random_starts(
             roots = bases[setting][:, None] * (labels[:, None, None, :] == np.arange(count)[:, None, None])
             if generic.any() and not (projective and count > 2):
                 roots[generic] = normalised(_gaussian(rng, int(generic.sum()), count, dim, dim))
-            if count == 2:
-                held[:, setting] = np.where(kind >= 2, (labels == 0).sum(1), FREE)
-            else:
+            held[:, setting] = np.where(kind >= 2, (labels == 0).sum(1), FREE)
+            if count > 2:
                 batch.roots[party, setting] = roots
             stack.append(roots[:, :-1] @ adjoint(roots[:, :-1]))
         batch.operators.append(np.concatenate(stack, axis=1))

@@ -18,6 +18,7 @@ from ...exact import encoding
 from ...exact.arrays import Array, hermitian_part, rounded
 
 BITS = 50
+"""For an effect. Nearly all that a float has, since making it PSD again costs value in proportion to the error."""
 FRAME_BITS = 30
 """Enough for a basis or a ket: near an optimum, the value moves by the square of their error."""
 LARGEST_TESTED = 8
@@ -26,6 +27,8 @@ LARGEST_TESTED = 8
 
 @dataclass(frozen=True)
 class Strategy:
+    """Exact measurements, by party, setting and outcome: the witness of a lower bound."""
+
     measurements: Measurements
     state: State | None = None
     """For a claim about any state."""
@@ -36,22 +39,26 @@ class Strategy:
         return self.measurements
 
     def value(self, inequality: Inequality, state: State | None) -> fmpq:
+        """The exact Bell value on this state, or without one on the strategy's own."""
         chosen = state or self.state
         if chosen is None:
             raise ValueError("a strategy without a state has no value")
         return value(inequality, chosen, self.on_source)
 
     def proof(self) -> encoding.Json:
+        """As the rule `witness` reads it."""
         effects = [[[encoding.matrix(effect) for effect in povm] for povm in party] for party in self.measurements]
         own = {"dims": list(self.state.dims), "state": encoding.state(self.state)} if self.state else {}
         return {"rule": "witness", **own, "measurements": effects}
 
 
 def unit(dim: int) -> Matrix:
+    """The identity matrix."""
     return Matrix.from_entries(identity(dim), dim, dim)
 
 
 def product_state(dims: tuple[int, ...]) -> State:
+    """|0…0⟩."""
     return State(dims, sparse=identity(1))
 
 
@@ -118,4 +125,5 @@ def _rounded_measurement(effects: Array, projective: bool) -> list[Matrix]:
 
 
 def rounded_measurements(effects: Sequence[Sequence[Array]], projective: bool) -> Measurements:
+    """From effects [outcome, row, column] by party and setting. With two outcomes they need not come out projectors."""
     return [[_rounded_measurement(povm, projective) for povm in party] for party in effects]

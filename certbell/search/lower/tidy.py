@@ -20,12 +20,19 @@ from .seesaw import ENTRIES_AT_ONCE, Batch, Seesaw, joined, normalised
 from .starts import random_starts
 
 Z, X, Y, PLANE = np.array([[1, 0, 0, 1], [1, 1, 0, 0], [1, 0, 1, 0], [1, 1, 0, 1]], bool)
-NOTHING = 1e-13
+"""Which of the components 1, x, y, z an effect may have."""
+NO_LOSS = 1e-13
 """A loss, relative to the largest coefficient, that is only rounding."""
 TILT = np.array([0, 3, 5, 7]) / 300
 """Gives a direction to a setting that is at right angles to the axis that it is to lie along."""
 FEW_STARTS, KEPT, MOST_AT_ONCE = 12, 3, 64
+"""Starts: tried first, carried from one restriction to the next, and in one batch. A failure only costs tidiness."""
 MOST_ROUNDS, MOST_POLISHED, POLISH_ROUNDS = 12, 3, 200
+"""For one batch of restrictions, so that tidying takes about as long as the search did."""
+NEARLY_SETTLED = 1e-6
+"""The gain a round, relative to the largest coefficient, from which Newton's method finishes sooner."""
+ON_AXIS = 1e-7
+"""A component under this is zero: a maximum found to rounding error is placed to about its square root."""
 
 
 class _Restriction(NamedTuple):
@@ -64,12 +71,14 @@ def _restricted(batch: Batch, restrictions: Sequence[_Restriction]) -> Batch:
 
 
 class _Choice:
+    """Tries restrictions, and keeps those under which the see-saw still reaches `goal`, the best value."""
+
     def __init__(self, seesaw: Seesaw, best: Batch) -> None:
-        self.seesaw, self.goal = seesaw, best.values[0] - NOTHING * seesaw.scale
+        self.seesaw, self.goal = seesaw, best.values[0] - NO_LOSS * seesaw.scale
         self.settings = [(party, k) for party, counts in enumerate(best.outcomes) for k in range(len(counts))]
         self.room = max(1, min(MOST_AT_ONCE, ENTRIES_AT_ONCE // seesaw.entries))
 
-    def _first_free(self, options: Sequence[Batch]) -> tuple[Batch | None, set[int]]:
+    def _first_without_loss(self, options: Sequence[Batch]) -> tuple[Batch | None, set[int]]:
         """A few starts of the first option that reaches the goal, and the numbers of the later ones that may."""
         batch = joined(options)
         owners = np.repeat(np.arange(len(options)), [len(option.values) for option in options])
@@ -81,25 +90,25 @@ class _Choice:
             if not len(hopeful := np.flatnonzero(batch.values + 10 * to_come >= self.goal)):
                 return None, set()
             batch, owners, gained = batch.take(hopeful), owners[hopeful], gained[hopeful]
-            if gained[owners == owners[0]].min() < 1e-6 * self.seesaw.scale:
+            if gained[owners == owners[0]].min() < NEARLY_SETTLED * self.seesaw.scale:
                 break
         for owner in np.unique(owners)[:MOST_POLISHED]:
             own = np.flatnonzero(owners == owner)
             own = own[np.argsort(-batch.values[own].round(12), kind="stable")][: min(KEPT, self.room)]
             (leader,) = deque(polishing(self.seesaw, batch.take(own[:1]), POLISH_ROUNDS), 1)
             if leader.values[0] >= self.goal:
-                self.goal = max(self.goal, leader.values[0] - NOTHING * self.seesaw.scale)
+                self.goal = max(self.goal, leader.values[0] - NO_LOSS * self.seesaw.scale)
                 return joined([leader, batch.take(own[1:])]), set(owners[owners > owner].tolist())
         return None, set()
 
-    def anew(self, best: Batch, projective: bool, try_plane: bool) -> Batch:
+    def from_new_starts(self, best: Batch, projective: bool, try_plane: bool) -> Batch:
         """With projectors and in the plane if that is free. If no new start gets so far, the old one must serve."""
         rng, dims = np.random.default_rng(0), self.seesaw.steering.dims
         for count, sharp in ((FEW_STARTS, True), (max(FEW_STARTS, 2 * self.room), projective), (0, projective)):
             starts = random_starts(rng, best.outcomes, dims, count, sharp) if count else best.take(slice(1))
             starts.axes = [np.ones((*stack.shape[:2], 4), bool) for stack in starts.operators]
             plane = [_Restriction(*setting, PLANE) for setting in self.settings]
-            if found := self._first_free([_restricted(starts, plane), starts] if try_plane else [starts])[0]:
+            if found := self._first_without_loss([_restricted(starts, plane), starts] if try_plane else [starts])[0]:
                 return found
         return starts
 
@@ -108,26 +117,26 @@ class _Choice:
         waiting = [_Restriction(*setting, allowed) for allowed in (Z, X, Y, PLANE) for setting in self.settings]
         for _ in range(6 * len(pool.outcomes)):
             while waiting and self._obeys(pool, waiting[0]):
-                if self._is_open(pool, wish := waiting.pop(0)):
-                    pool = _restricted(pool, [wish])
-            waiting = [wish for wish in waiting if self._is_open(pool, wish)]
+                if self._is_open(pool, wanted := waiting.pop(0)):
+                    pool = _restricted(pool, [wanted])
+            waiting = [wanted for wanted in waiting if self._is_open(pool, wanted)]
             if not waiting:
                 break
             count = max(1, self.room // len(pool.values))
-            found, later = self._first_free([_restricted(pool, [wish]) for wish in waiting[:count]])
-            pool, waiting = found or pool, [wish for k, wish in enumerate(waiting) if k in later or k >= count]
+            found, later = self._first_without_loss([_restricted(pool, [wanted]) for wanted in waiting[:count]])
+            pool, waiting = found or pool, [wanted for k, wanted in enumerate(waiting) if k in later or k >= count]
         return pool.take(slice(1))
 
     @staticmethod
-    def _is_open(pool: Batch, wish: _Restriction) -> bool:
+    def _is_open(pool: Batch, wanted: _Restriction) -> bool:
         """Whether it asks for something new, and leaves the setting a direction."""
-        axes = pool.axes[wish.party][0, _span(pool, wish.party, wish.setting).start]
-        return bool((axes & wish.allowed)[1:].any() and (axes & ~wish.allowed).any())
+        axes = pool.axes[wanted.party][0, _span(pool, wanted.party, wanted.setting).start]
+        return bool((axes & wanted.allowed)[1:].any() and (axes & ~wanted.allowed).any())
 
     @staticmethod
-    def _obeys(pool: Batch, wish: _Restriction) -> bool:
-        effects = pool.operators[wish.party][0, _span(pool, wish.party, wish.setting)]
-        return bool(np.abs(components(effects)[:, ~wish.allowed]).max() < 1e-7)
+    def _obeys(pool: Batch, wanted: _Restriction) -> bool:
+        effects = pool.operators[wanted.party][0, _span(pool, wanted.party, wanted.setting)]
+        return bool(np.abs(components(effects)[:, ~wanted.allowed]).max() < ON_AXIS)
 
     def upright(self, start: Batch) -> Batch:
         """Of its mirror images with the same value, the one whose first settings point most to +z, +x and +y."""
@@ -167,7 +176,7 @@ def tidied(seesaw: Seesaw, best: Batch, projective: bool) -> Batch:
     if set(seesaw.steering.dims) != {2}:
         return best
     choice, aligned = _Choice(seesaw, best), _knows_the_axes(seesaw.steering)
-    pool = choice.anew(best, projective, aligned)
+    pool = choice.from_new_starts(best, projective, aligned)
     chosen = choice.upright(choice.along_axes(pool)) if aligned else pool.take(slice(1))
     chosen.axes, chosen.values = [], seesaw.values(chosen)
-    return chosen if chosen.values[0] >= best.values[0] - 2 * NOTHING * seesaw.scale else best
+    return chosen if chosen.values[0] >= best.values[0] - 2 * NO_LOSS * seesaw.scale else best

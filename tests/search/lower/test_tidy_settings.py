@@ -32,7 +32,6 @@ def test_the_singlet_gets_the_textbook_settings():
         ("singlet", "I3322", {}, 1 / 4),
         ("werner:d=2,p=0.9", "chained:m=4", {}, 7.2 * np.cos(np.pi / 8)),
         ("singlet", "I2233", {"projective": True}, 0.5**0.5 - 0.5),
-        ("any", "tilted-CHSH:alpha=1/2", {}, 8.5**0.5),
         ("any", "Mermin:n=3", {}, 4),
     ],
 )
@@ -40,6 +39,12 @@ def test_in_the_plane_with_the_first_along_z(state, inequality, options, best):
     vectors, value = settings(state, inequality, **options)
     assert not vectors[:, 1].any() and vectors[0] == pytest.approx(Z)
     assert value == pytest.approx(best, abs=1e-11)
+
+
+def test_the_schmidt_basis_is_that_of_the_tilted_setting():
+    vectors, value = settings("any", "tilted-CHSH:alpha=1/2")
+    assert not vectors[:, 1].any() and vectors[2:] == pytest.approx(np.array([Z, X]), abs=1e-6)
+    assert value == pytest.approx(8.5**0.5, abs=1e-11)
 
 
 @pytest.mark.parametrize(

@@ -99,12 +99,18 @@ class Relaxation:
             return step, self._relative(step.bound) - symmetric.value(solution)
 
         step, loss = attempt(prefer_qics=is_large)
-        if is_large or loss < MOST_LOSS or not aim.wants_best or (step and step.bound <= aim.target):
+        if is_large or not aim.wants_best or (step and not self._loss_matters(step, loss, aim)):
             return step
         try:
             return better(step, attempt(prefer_qics=True)[0])
         except OutOfTime:
             return step
+
+    def _loss_matters(self, step: Step, loss: float, aim: Aim) -> bool:
+        """Not once there is a verdict, nor if the level misses the target by far more and was not asked for."""
+        if loss < MOST_LOSS or step.bound <= (aim.target if self._goal.state else self._goal.inequality.local_bound):
+            return False
+        return bool(self._settings.level) or loss > SHARE_OF_MISS * float((step.bound - aim.target) / self._scale)
 
     def by_first_order(self, aim: Aim, seconds: float) -> tuple[Step | None, bool]:
         """With about so many seconds of work. Also whether it finished, so that no other solver would gain much."""

@@ -1,12 +1,16 @@
 """A laboratory's counts, once they have been made exact: those of tomography, and those of a Bell test."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from flint import fmpq
 
 from ..checker.inequality import Outcomes
 from ..checker.matrix import Matrix
+
+FIRST_LAYOUT = "a table with the header basis,outcome,count and rows such as XZ,01,412"
+FIRST_BELL_LAYOUT = "a table with the header x,y,a,b,count (settings, then outcomes) and rows such as 0,1,1,0,412"
 
 Choice = tuple[int, ...]
 """A setting, or an outcome, for each party, counted from 0."""
@@ -44,7 +48,7 @@ class GivenBellCounts:
     """The counts of a Bell test."""
 
     outcomes: Outcomes
-    counts: Mapping[Choice, Mapping[Choice, fmpq]]
+    counts: Mapping[Choice, Mapping[Choice, int]]
     """By the settings that were measured, then by the outcomes. An outcome that is left out has the count 0."""
     setting_names: tuple[tuple[str, ...], ...]
     """For each party, how the file labels its settings."""
@@ -52,3 +56,16 @@ class GivenBellCounts:
     """For each party, how the file labels its outcomes."""
     label: str | None = None
     notices: tuple[str, ...] = ()
+
+    def answers(self, settings: Choice) -> Iterator[Choice]:
+        """Every outcome at these settings, with the last party's varying fastest."""
+        return product(*(range(own[x]) for own, x in zip(self.outcomes, settings, strict=True)))
+
+    def settings_name(self, settings: Choice) -> str:
+        """Such as "0,1", in the file's own labels."""
+        return ",".join(own[x] for own, x in zip(self.setting_names, settings, strict=True))
+
+    def cell_name(self, settings: Choice, answers: Choice) -> str:
+        """Such as "+1,-1 at 0,1": the outcomes, then the settings."""
+        names = ",".join(own[a] for own, a in zip(self.outcome_names, answers, strict=True))
+        return f"{names} at {self.settings_name(settings)}"

@@ -14,15 +14,11 @@ from ..errors import InputError
 from ..exact.counts import GivenCounts
 from ..exact.decimals import exact_number
 from ..exact.problem import GivenState
+from ..inputs.counts.load_counts import is_counts, load_counts
 from ..inputs.pairing import paired
 from ..inputs.states.load_states import each_state, files_in, is_state_name, load_state
 from ..messages import Option
 from .options import Options, state_options, whole_number
-
-try:
-    from ..inputs.counts.load_counts import is_counts, load_counts
-except ImportError:
-    is_counts = load_counts = lambda *_: None
 
 DEFAULT_CONFIDENCE = fmpq(19, 20)
 SourceLoader = Callable[[], GivenState | GivenCounts]

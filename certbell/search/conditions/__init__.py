@@ -1,0 +1,1 @@
+"""The largest value of one Bell expression, given conditions on others. `conditional_search.py` steers the rest."""

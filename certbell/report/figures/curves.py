@@ -65,7 +65,7 @@ def draw(theorems: Sequence[Bounds]) -> Canvas:
     lines["Local bound"] = axes.axhline(local, color="black", linestyle="--", linewidth=0.8, zorder=1.5)
     for line in axes.lines:
         line.set_clip_on(False)
-    axes.set(xlim=(0, 1), xlabel="p", ylabel="Bell value")
+    axes.set(xlim=(0, 1), xlabel=theorems[0].subject.parameter(), ylabel="Bell value")
     axes.margins(y=0.08)
     axes.legend(lines.values(), lines, loc="best")
     figure.suptitle(title)

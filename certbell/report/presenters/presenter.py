@@ -141,5 +141,5 @@ def channel_steps(proof: Json, markup: Markup) -> list[Item]:
     if "channels" not in proof:
         return []
     channels = Channels({kind: tuple(map(fmpq, values)) for kind, values in proof["channels"].items()})
-    step = f"The next argument is for the source {channels_phrase(channels, markup)}."
+    step = f"The next argument is for the source {channels_phrase(channels, markup, may_round=True)}."
     return plain([f"{step} {LOSSES[proof['loss']]}" if "efficiency" in channels.values else step])

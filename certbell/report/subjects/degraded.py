@@ -84,7 +84,11 @@ class BehindChannels(Subject):
         return witness.channels.value(*places[0]) if places and witness.channels else None
 
     def lower_step(self, witness: Witness, markup: Markup) -> str:
-        behind = f". This is for the source {channels_phrase(witness.channels, markup)}" if witness.channels else ""
+        behind = (
+            f". This is for the source {channels_phrase(witness.channels, markup, may_round=True)}"
+            if witness.channels
+            else ""
+        )
         return self._source.lower_step(witness, markup) + behind
 
     def upper_steps(self, rules: Collection[str]) -> list[str]:

@@ -8,7 +8,7 @@ from flint import fmpq
 from ...checker.channels import KINDS, NOISES, Channels, harmless
 from ...checker.rules.witness import Witness
 from .markup import Markup
-from .numerals import shortest
+from .numerals import DIGITS, shortest
 from .phrases import listed, party_name, setting_name
 
 NAMES = {
@@ -19,11 +19,18 @@ NAMES = {
 }
 
 
-def _by_party(kind: str, values: Sequence[fmpq | None], markup: Markup) -> str:
+def _numeral(value: fmpq | None, markup: Markup, may_round: bool) -> str:
+    numeral = "p" if value is None else shortest(value)
+    if value is None or not may_round or len(numeral) <= DIGITS:
+        return markup.math(numeral)
+    return "about " + markup.math(f"{float(value):.8g}".replace("e-0", "e-"))
+
+
+def _by_party(kind: str, values: Sequence[fmpq | None], markup: Markup, may_round: bool) -> str:
     """Noise leaves out the parties that it spares."""
     parties = defaultdict(list)
     for party, value in enumerate(values):
-        parties[markup.math("p" if value is None else shortest(value))].append(party_name(party, len(values)))
+        parties[_numeral(value, markup, may_round)].append(party_name(party, len(values)))
     if len(parties) == 1:
         return next(iter(parties)) + " for each party" * (kind in NOISES)
     if kind in NOISES:
@@ -31,9 +38,14 @@ def _by_party(kind: str, values: Sequence[fmpq | None], markup: Markup) -> str:
     return listed([f"{value} for {listed(names)}" for value, names in parties.items()])
 
 
-def channels_phrase(channels: Channels, markup: Markup) -> str:
-    """To follow a state, as in "after dephasing of strength 0.1 for Bob and with detectors of efficiency 0.8"."""
-    values = {kind: _by_party(kind, channels.values[kind], markup) for kind in KINDS if kind in channels.values}
+def channels_phrase(channels: Channels, markup: Markup, may_round: bool = False) -> str:
+    """To follow a state, as in "after dephasing of strength 0.1 for Bob and with detectors of efficiency 0.8".
+
+    A claim's values are exact. Those of a proof `may_round`: its damping has many digits, to make 1 - γ a square.
+    """
+    values = {
+        kind: _by_party(kind, channels.values[kind], markup, may_round) for kind in KINDS if kind in channels.values
+    }
     noises = [f"{NAMES[kind]} of strength {values[kind]}" for kind in NOISES if kind in values]
     parts = [f"after {listed(noises)}"] if noises else []
     parts += [f"with detectors of efficiency {values['efficiency']}"] if "efficiency" in values else []

@@ -35,7 +35,7 @@ def noise_sentences(theorem: Theorem, witness: Witness, markup: Markup) -> list[
     share = floor_significant((best - theorem.local_bound) / (best - on_noise), DIGITS)
     percent, visibility = exactly(100 * share), BRIEF.above(1 - share, ONE, digits=DIGITS)
     opening = f"At {markup.math(f'p = {exactly(ends[values.index(best)])}')} the" if ends else "The"
-    behind = f", {channels_phrase(witness.channels, markup)}," if witness.channels else ""
+    behind = f", {channels_phrase(witness.channels, markup, may_round=True)}," if witness.channels else ""
     borne = (
         f"{opening} same measurements{behind} still give a violation when white noise of any weight below "
         f"{markup.math(f'{percent}%')} is mixed in{' at the source' * bool(behind)}, that is, at any visibility "

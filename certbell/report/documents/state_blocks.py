@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from itertools import product
 from math import lcm, sqrt
+from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from ...checker.matrix import ZERO, digits
 from ...checker.state import State
-from ...exact.decimals import fraction
+from ...exact.decimals import exact, fraction
 from ..wording.markup import Markup, Table, fits_page
 from ..wording.numerals import shortest
-from ..wording.phrases import systems
+from ..wording.phrases import listed, systems
 from .latex import Latex, matrix_fits
 
 LARGEST_STATE = 9
@@ -91,6 +92,18 @@ def _term(levels: tuple[int, ...], amplitude: complex) -> str:
     return f"+ ({amplitude.real:z.{KET_PLACES}f} {imag} i) {ket}"
 
 
+def _schmidt_coefficients(amplitudes: dict[tuple[int, ...], complex]) -> list[float]:
+    """The singular values of a two-party ket, largest first, without numpy. As a real matrix it has each twice."""
+    rows, columns = (sorted({levels[party] for levels in amplitudes}) for party in (0, 1))
+    parts = [[amplitudes.get((a, b), 0j) for b in columns] for a in rows]
+    real = fmpq_mat(
+        [[exact(x) for z in row for x in ((z * turn).real, (z * turn).imag)] for row in parts for turn in (1, 1j)]
+    )
+    squares: Any = (real * real.transpose()).charpoly().complex_roots()  # its stub omits the multiplicities
+    values = sorted((sqrt(abs(float(root.real))) for root, times in squares for _ in range(times // 2)), reverse=True)
+    return [value for value in values if round(value, KET_PLACES)]
+
+
 def ket_blocks(state: State, title: str, markup: Markup) -> list[str]:
     """A pure state with few amplitudes as a ket. Nothing for any other."""
     amplitudes = _amplitudes(state)
@@ -101,4 +114,8 @@ def ket_blocks(state: State, title: str, markup: Markup) -> list[str]:
     )
     ket = " ".join(_term(*item) for item in amplitudes.items()).removeprefix("+ ")
     opening = f"{title} ({systems(state.dims)}) is{', in Schmidt form,' * is_schmidt}"
-    return [markup.displayed(opening, [f"|ψ⟩ ≈ {ket}."])]
+    after = ""
+    if len(state.dims) == 2 and not is_schmidt:
+        coefficients = [markup.math(f"{value:.{KET_PLACES}f}") for value in _schmidt_coefficients(amplitudes)]
+        after = f"Its Schmidt coefficients are {listed(coefficients)}." * (len(coefficients) > 1)
+    return [markup.displayed(opening, [f"|ψ⟩ ≈ {ket}."], after)]

@@ -7,7 +7,7 @@ from ..paper.inequalities import MOST_TERMS, correlator_legend, probability_lege
 from ..paper.outline import upper_outline
 from ..subjects.kinds import subject_of
 from ..subjects.subject import Mood
-from ..wording.checked_labels import inequality_name
+from ..wording.checked_labels import embedded_name
 from ..wording.markup import Item, Markup
 from ..wording.numerals import BRIEF, FULL, Rounding, shortest
 from ..wording.phrases import capitalised, counted, listed, scenario
@@ -47,7 +47,7 @@ class UnderConditions(Presenter):
 
     def _typed(self, symbol: str, markup: Markup, relation: str = "") -> str:
         """By its name, if that has been checked."""
-        if name := inequality_name(*self._expressions[symbol]):
+        if name := embedded_name(*self._expressions[symbol]):
             return markup.code(name) + f" {markup.math(relation)}" * bool(relation)
         return self._written(symbol, markup, relation)
 
@@ -61,22 +61,22 @@ class UnderConditions(Presenter):
         given = zip(list(self._expressions)[1:], self.theorem.claim.given, strict=True)
         return [(symbol, f"{RELATIONS[one.relation]} {shortest(one.value)}") for symbol, one in given]
 
-    def _bounds(self, markup: Markup, rounding: Rounding) -> str:
+    def _finding(self, markup: Markup, rounding: Rounding) -> str:
+        """Without a witness nothing need meet the conditions, and then there is no largest value."""
         lower, upper = self.lower, self.upper
         apart = rounding is FULL and lower != upper
-        least = "" if lower is None else rounding.below(lower, *[upper] * apart)
         most = "" if upper is None else rounding.above(upper, *[lower] * apart)
-        if least and most:
-            return markup.math(f"S = {most}" if least == most else f"{least} ≤ S ≤ {most}")
-        return markup.math(f"S ≥ {least}" if least else f"S ≤ {most}")
+        if lower is None:
+            return f"every strategy that meets the conditions has a value of at most {markup.math(most)}"
+        least = rounding.below(lower, *[upper] * apart)
+        bounds = f"S = {most}" if least == most else f"{least} ≤ S ≤ {most}" if most else f"S ≥ {least}"
+        return f"its largest value obeys {markup.math(bounds)}"
 
     def statement(self, markup: Markup) -> str:
         given = listed([self._typed(symbol, markup, relation) for symbol, relation in self._relations()])
         states = self.subject.phrase(Mood.NEUTRAL, markup) + self.where(markup) + self.scope()
         about = f"{self._typed('f', markup)} {self._preposition} {states}"
-        return (
-            f"{VERDICTS[self.verdict]} on {about}, given {given}: its largest value obeys {self._bounds(markup, FULL)}."
-        )
+        return f"{VERDICTS[self.verdict]} on {about}, given {given}: {self._finding(markup, FULL)}."
 
     def sentence(self, markup: Markup) -> str:
         return " ".join([super().sentence(markup), *self.limits(markup)])
@@ -84,10 +84,12 @@ class UnderConditions(Presenter):
     def claim(self, states: Naming, markup: Markup, in_window: bool = False) -> str:
         given = listed([self._written(symbol, markup, relation) for symbol, relation in self._relations()])
         named = states(Mood.NEUTRAL, markup) + " with projective measurements" * self.projective
-        largest = f"the largest value {markup.math('S')} of {self._written('f', markup)}"
-        return f"{self._preposition} {named}, given {given}, {largest} obeys {self._bounds(markup, BRIEF)}"
+        about = f"{self._written('f', markup)} {self._preposition} {named}"
+        return f"consider {about}. Given {given}, {self._finding(markup, BRIEF)}"
 
     def notation(self, markup: Markup) -> list[str]:
+        if self.witness is None:
+            return []
         kind = "projective measurements" if self.projective else "measurements (POVMs)"
         over = f"these states and all local {kind}" if self.subject.one_of_all() else f"all local {kind}"
         return [f"{markup.math('S')} is the largest value over {over} that meet the conditions."]
@@ -99,7 +101,7 @@ class UnderConditions(Presenter):
             if formula is None:
                 terms = counted(len(self._expressions[symbol][0].terms), "coefficient")
                 blocks.append(markup.paragraph(f"The certificate lists the {terms} of {markup.math(symbol)}."))
-            elif not is_brief and (name := inequality_name(*self._expressions[symbol])):
+            elif not is_brief and (name := embedded_name(*self._expressions[symbol])):
                 blocks.append(markup.displayed(f"{markup.code(name)} stands for", [f"{symbol} = {formula}."]))
             elif len(formula) > LONGEST_INLINE:
                 blocks.append(markup.displayed("Let", [f"{symbol} = {formula}."]))
@@ -109,7 +111,7 @@ class UnderConditions(Presenter):
         return [*blocks, markup.paragraph(" ".join(legends))]
 
     def limits(self, markup: Markup) -> list[str]:
-        return [] if self.witness else ["No strategy is shown to meet the conditions."]
+        return [] if self.witness else ["No such strategy is given."]
 
     def outline(self, proof: Json, markup: Markup) -> list[Item]:
         items, ends = lower_steps(self.theorem, self.subject, markup), self.subject.ends

@@ -46,6 +46,21 @@ def inequality_name(inequality: Inequality, label: str | None) -> str | None:
     return None
 
 
+def embedded_name(expression: Inequality, label: str | None) -> str | None:
+    """The same for an expression in a larger scenario, whose last parties and settings it does not use."""
+    if name := inequality_name(expression, label):
+        return name
+    used = [max((word[0][0] + 1 for word in words if word), default=0) for words in zip(*expression.terms, strict=True)]
+    while used and not used[-1]:
+        used.pop()
+    if not used or not all(used):
+        return None
+    outcomes = tuple(counts[:settings] for counts, settings in zip(expression.outcomes, used, strict=False))
+    return inequality_name(
+        Inequality(outcomes, {event[: len(used)]: c for event, c in expression.terms.items()}), label
+    )
+
+
 def states_name(states: StoredStates) -> Named | None:
     """What the label names, if the catalogue gives exactly the stored states for it."""
     names = (states.label or "").split(" from ")

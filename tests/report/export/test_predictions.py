@@ -8,6 +8,7 @@ from report_kit import CORPUS, DIRECTIONS, certificate, checked, chsh, corpus, f
 from scipy.io import loadmat
 
 from certbell import InputError, Result, verify
+from certbell.checker.state_sets import source_of
 from certbell.report.wording.bloch import Bloch
 
 
@@ -55,7 +56,8 @@ def test_each_probability_is_the_checkers(tmp_path, theorem):
     result = checked(theorem)
     result.save_probabilities(tmp_path / "p.npz")
     saved, (proved,) = np.load(tmp_path / "p.npz")["p"], result._theorems
-    rho, measurements = proved.witness.state or proved.claim.states.ends()[-1], proved.witness.measurements
+    rho = proved.witness.state or getattr(proved, "inside", None) or source_of(proved.claim.states).ends()[-1]
+    measurements = proved.witness.on_source
     wanted = np.zeros_like(saved)
     for cell in product(*([(a, x) for x, povm in enumerate(own) for a in range(len(povm))] for own in measurements)):
         effects = [own[x][a] for own, (a, x) in zip(measurements, cell, strict=True)]

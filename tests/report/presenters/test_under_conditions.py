@@ -4,7 +4,9 @@ import pytest
 from flint import fmpq
 from report_kit import checked, under_conditions
 
+from certbell import catalog
 from certbell.checker.inequality import Inequality
+from certbell.report.wording.checked_labels import embedded_name
 from certbell.report.wording.typed_inequality import shortest_formula
 
 
@@ -22,7 +24,7 @@ def test_nothing_speaks_of_violation(form):
 def test_without_a_witness_the_conditions_may_be_impossible():
     result = checked(under_conditions(lower=None))
     for text in (str(result), result.report("latex")):
-        assert "No strategy is shown to meet the conditions." in text
+        assert ("No such strategy is given." in text, "largest" in text) == (True, False)
 
 
 def test_a_false_name_of_a_condition_is_not_shown():
@@ -34,3 +36,9 @@ def test_a_false_name_of_a_condition_is_not_shown():
 def test_a_guessing_probability_keeps_its_two_terms():
     events = [((((0, a),), (), ((0, a),)), fmpq(1)) for a in (0, 1)]
     assert shortest_formula(Inequality.of(((2, 2), (2, 2), (2,)), events), 10) == "PAC(0,0|1,1) + PAC(1,1|1,1)"
+
+
+def test_an_expression_keeps_its_name_beside_idle_parties_and_settings():
+    terms, outcomes = catalog.named_inequality("CHSH").inequality.terms, ((2, 2, 3), (2, 2), (2,))
+    assert embedded_name(Inequality(outcomes, {(a, b, ()): c for (a, b), c in terms.items()}), "CHSH") == "CHSH"
+    assert embedded_name(Inequality(((2,), (2, 2), (2, 2)), {((), *e): c for e, c in terms.items()}), "CHSH") is None

@@ -33,6 +33,9 @@ def test_a_lower_bound_is_for_some_state():
         ([-4, 0, 0, -3], [0, 0, 0, 0], "is, in Schmidt form, |ψ⟩ ≈ 0.800000 |00⟩ + 0.600000 |11⟩."),
         ([4, 0, 0, -3], [0, 0, 0, 0], "is |ψ⟩ ≈ 0.800000 |00⟩ - 0.600000 |11⟩."),
         ([0, 4, 0, 0], [0, 0, -3, 0], "is |ψ⟩ ≈ 0.800000 |01⟩ + (0.000000 - 0.600000 i) |10⟩."),
+        ([0, 4, 0, 0], [0, 0, 3, 0], "Its Schmidt coefficients are 0.800000 and 0.600000."),
+        # The determinant is -6/25, so the squares solve x² - x + 0.0576 = 0.
+        ([1, 2, 4, 2], [0, 0, 0, 0], "Its Schmidt coefficients are 0.968831 and 0.247721."),
     ],
 )
 def test_the_attaining_state_is_a_ket(real, imag, expected):

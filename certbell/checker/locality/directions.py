@@ -8,6 +8,7 @@ than the triangle's plane.
 """
 
 from collections import Counter
+from dataclasses import dataclass
 
 from flint import fmpq, fmpq_mat
 
@@ -17,31 +18,44 @@ from ..reader import Node
 Vector = list[fmpq]
 
 
+@dataclass(frozen=True)
+class Surface:
+    """A closed surface around the origin. Of m directions, point k is direction k, and point m + k is its opposite."""
+
+    directions: fmpq_mat
+    """One row for each."""
+    triangles: list[tuple[tuple[Vector, Vector, Vector], fmpq]]
+    """The corners of each, and their determinant."""
+
+
 def _cross(a: Vector, b: Vector) -> Vector:
     return [a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2] for i in range(3)]
 
 
-def _dot(a: Vector, b: Vector) -> fmpq:
+def dot(a: Vector, b: Vector) -> fmpq:
+    """Of two vectors in three dimensions."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def read_directions(party: Node, radius_squared: fmpq) -> fmpq_mat:
-    """One row for each direction. Of m directions, point k is direction k, and point m + k is its opposite."""
+def read_surface(party: Node, radius_squared: fmpq) -> Surface:
+    """Rejects triangles that do not enclose the ball of that radius."""
     directions = party["directions"].real_matrix(3)
     points = directions.tolist() + (-directions).tolist()
     edges: Counter[tuple[int, int]] = Counter()
+    triangles = []
     for triangle in party["triangles"].some_items():
         spend(16)
         i, j, k = (corner.index(len(points)) for corner in triangle.items(3))
         a, b, c = points[i], points[j], points[k]
         normal = [x + y + z for x, y, z in zip(_cross(a, b), _cross(b, c), _cross(c, a), strict=True)]
-        determinant = _dot(normal, a)
+        determinant = dot(normal, a)
         triangle.require(determinant > 0, "the determinant of the triangle is not positive")
         triangle.require(
-            determinant**2 >= radius_squared * _dot(normal, normal),
+            determinant**2 >= radius_squared * dot(normal, normal),
             "the plane of the triangle cuts the ball that these measurements need",
         )
         edges.update([(i, j), (j, k), (k, i)])
+        triangles.append(((a, b, c), determinant))
     closed = all(edges[j, i] == count for (i, j), count in edges.items())
     party["triangles"].require(closed, "the triangles do not form a closed surface")
-    return directions
+    return Surface(directions, triangles)

@@ -16,7 +16,7 @@ ROOT_BITS = 64
 
 
 @dataclass(frozen=True)
-class Subject:
+class GroundClaim:
     """The state that is to have a local model, and for which measurements: projective ones, or else all POVMs."""
 
     state: State
@@ -33,7 +33,7 @@ class Ground:
     """Its name in `grounds.GROUNDS`."""
     radius: fmpq
     terms: int = 0
-    """The number of strategies or products listed."""
+    """The number of strategies, products or noisy operators listed."""
     directions: tuple[int, ...] = ()
     """The number for each party."""
     images: int = 1

@@ -5,9 +5,8 @@ held as a flat list of integers, with the first party's index varying slowest.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from math import prod
-from operator import add, itemgetter, neg
+from operator import add, itemgetter, mul
 
 from flint import fmpz
 
@@ -15,20 +14,21 @@ from ..limits import spend
 from ..reader import Node
 
 Tensor = list[int]
+_EXCHANGE = bytes.maketrans(b"\0\1", b"\1\0")
 
 
-def _agreeing(weight: bytes, answers: Sequence[str]) -> tuple[fmpz, ...]:
-    """Two long integers with a lane for each index of these parties.
+def _lanes(weight: int, width: int, answers: Sequence[str]) -> fmpz:
+    """A long integer with a lane of `width` bytes for each index of these parties.
 
-    The first holds the weight in the lanes where the answers multiply to +1, and the second in the others.
+    It holds the weight in the lanes where the answers multiply to +1, and 0 in the others.
     """
-    plus, minus = weight, bytes(len(weight))
+    plus, minus = b"\1", b"\0"
     for bits in reversed(answers):
-        plus, minus = (
-            b"".join(map({"0": kept, "1": flipped}.__getitem__, "0" + bits))
-            for kept, flipped in ((plus, minus), (minus, plus))
-        )
-    return tuple(fmpz(int.from_bytes(lanes, "little")) for lanes in (plus, minus))
+        plus = b"".join(map({"0": plus, "1": minus}.__getitem__, "0" + bits))
+        minus = plus.translate(_EXCHANGE)
+    lanes = bytearray(len(plus) * width)
+    lanes[::width] = plus
+    return fmpz(int.from_bytes(lanes, "little")) * weight
 
 
 def mixed(weights: Sequence[int], answers: Sequence[str], counts: Sequence[int]) -> Tensor:
@@ -41,46 +41,52 @@ def mixed(weights: Sequence[int], answers: Sequence[str], counts: Sequence[int])
     total, lanes = sum(weights), prod(1 + count for count in counts[1:])
     width, group = total.bit_length() // 8 + 1, max(1, counts[0].bit_length() - 2)
     spend(len(weights) * (len(counts) + (32 + counts[0]) * lanes * width // 4096))
-    columns = ["0" * len(weights), *(answers[0][k :: counts[0]] for k in range(counts[0]))]
-    rows = [fmpz(0)] * len(columns)
+    columns = [answers[0][k :: counts[0]] for k in range(counts[0])]
+    # `_lanes` added up over all strategies, and for each of the first party's directions over those that answer -1.
+    whole, negated = fmpz(0), [fmpz(0)] * counts[0]
     for start in range(0, len(weights), group):
         table = [fmpz(0)]
-        for k in range(start, min(start + group, len(weights))):
+        for k in reversed(range(start, min(start + group, len(weights)))):
             rest = [bits[k * count : (k + 1) * count] for bits, count in zip(answers[1:], counts[1:], strict=True)]
-            choices = _agreeing(weights[k].to_bytes(width, "little"), rest)
-            table = [before + choice for before in table for choice in choices]
-        rows = [row + table[int(bits[start : start + group], 2)] for row, bits in zip(rows, columns, strict=True)]
-    packed = b"".join(int(row).to_bytes(lanes * width, "little") for row in rows)
-    return [2 * int.from_bytes(packed[at : at + width], "little") - total for at in range(0, len(packed), width)]
+            own = _lanes(weights[k], width, rest)
+            table += [before + own for before in table]
+        whole += table[-1]
+        for row, bits in enumerate(columns):
+            negated[row] += table[int(bits[start : start + group], 2)]
+
+    def signed_sums(row: fmpz) -> Tensor:
+        """The first lane leaves all these parties out, and so holds the sum of the weights."""
+        packed = int(row).to_bytes(lanes * width, "little")
+        agreeing = [int.from_bytes(packed[at : at + width], "little") for at in range(0, len(packed), width)]
+        return [2 * part - agreeing[0] for part in agreeing]
+
+    first = signed_sums(whole)
+    return first + [own - 2 * part for row in negated for own, part in zip(first, signed_sums(row), strict=True)]
 
 
-def _image(node: Node, signed: Tensor, counts: Sequence[int]) -> Iterator[int]:
+def _image(node: Node, tensor: Tensor, counts: Sequence[int]) -> Iterator[Iterator[int]]:
     """Party p answers its direction k as party parties[p] answered its point points[p][k]: again a strategy.
 
-    `signed` is a tensor followed by its negative, so to go half way round it changes the sign.
+    The image's tensor comes in lines along the last party's axis.
     """
-    parties, half = node.only("parties", "points")["parties"].permutation(len(counts)), len(signed) // 2
+    parties = node.only("parties", "points")["parties"].permutation(len(counts))
     axes = []  # for each new index, whether the sign changes, and the old index
     for source, count, listed in zip(parties, counts, node["points"].items(len(counts)), strict=True):
         points = (divmod(point.index(2 * counts[source]), counts[source]) for point in listed.items(count))
         axes.append([(0, 0), *((opposite, 1 + direction) for opposite, direction in points)])
     *strides, step = (prod(1 + later for later in counts[source + 1 :]) for source in parties)
-    starts = [0]
+    starts = [(0, 0)]
     for axis, stride in zip(axes[:-1], strides, strict=True):
-        starts = [start + opposite * half + index * stride for start in starts for opposite, index in axis]
-    length = 1 + counts[parties[-1]]
-    pick = itemgetter(*(opposite * length + index for opposite, index in axes[-1]))
-
-    def line(start: int) -> Tensor:
-        start %= len(signed)
-        return signed[start : start + step * length : step]
-
-    return chain.from_iterable(pick(line(start) + line(start + half)) for start in starts)
+        starts = [(flip ^ opposite, start + index * stride) for flip, start in starts for opposite, index in axis]
+    pick, length = itemgetter(*(index for _, index in axes[-1])), 1 + counts[parties[-1]]
+    signs = [[1 - 2 * (flip ^ opposite) for opposite, _ in axes[-1]] for flip in (0, 1)]
+    return (map(mul, pick(tensor[start : start + step * length : step]), signs[flip]) for flip, start in starts)
 
 
 def sum_of_images(symmetries: Sequence[Node], tensor: Tensor, counts: Sequence[int]) -> Tensor:
-    signed = [*tensor, *map(neg, tensor)]
-    total = list(_image(symmetries[0], signed, counts))
-    for symmetry in symmetries[1:]:
-        total = list(map(add, total, _image(symmetry, signed, counts)))
+    """The tensor of the mixture in which each strategy is replaced by all its images, each with the whole weight."""
+    total, length = [0] * len(tensor), 1 + counts[-1]
+    for symmetry in symmetries:
+        for at, line in zip(range(0, len(total), length), _image(symmetry, tensor, counts), strict=True):
+            total[at : at + length] = map(add, total[at : at + length], line)
     return total

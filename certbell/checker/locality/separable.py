@@ -9,6 +9,8 @@
 Neither an extension nor PPT in larger dimensions is a ground: they hold for few settings only.
 """
 
+from math import prod
+
 from flint import fmpq
 
 from ..local_models import sum_of_products
@@ -16,27 +18,50 @@ from ..matrix import ONE, Entries, combine, identity, partial_transpose
 from ..near_noise import spare_noise
 from ..psd import is_psd
 from ..reader import Node
-from ..state import State
-from .ground import Ground, radius_paid_by
+from .ground import Ground, GroundClaim, radius_paid_by
+
+LARGEST_PPT = 6
+"""The total dimension of two parties up to which PPT means separable."""
 
 
-def products(node: Node, state: State) -> Ground:
+def _by_products(node: Node, operator: Entries, dims: tuple[int, ...]) -> Ground:
     terms = node.only("kind", "terms")["terms"].items()
-    remainder = combine([(ONE, state.entries), (-ONE, sum_of_products(terms, state.dims))])
-    spare = spare_noise(remainder, state.dims)
+    spare = spare_noise(combine([(ONE, operator), (-ONE, sum_of_products(terms, dims))]), dims)
     node.require(spare >= 0, "what the products leave of the state is too far from white noise")
-    return Ground("products", radius_paid_by(spare, state.size), len(terms))
+    return Ground("products", radius_paid_by(spare, prod(dims)), len(terms))
 
 
-def ppt(node: Node, state: State, alone: bool) -> Ground:
-    """`alone` says that the state is not the end of a segment, so that state + D matters only where it is PSD."""
+def _exceeds(operator: Entries, floor: fmpq, size: int) -> bool:
+    return is_psd(combine([(ONE, operator), (-floor, identity(size))]))
 
-    def exceeds(operator: Entries, floor: fmpq) -> bool:
-        return is_psd(combine([(ONE, operator), (-floor, identity(state.size))]))
 
-    radius = node.only("kind", "radius")["radius"].nonnegative()
-    node.require(len(state.dims) == 2 and state.size <= 6, "PPT shows separability only in 2x2 and 2x3")
-    transposed = partial_transpose(state.entries, state.dims[1])
-    node.require(exceeds(transposed, radius * 3 / 4), "the partial transpose is not PSD throughout the radius")
-    node.require(alone or exceeds(state.entries, radius / 2), "the end of the segment is not PSD throughout the radius")
+def _by_transpose(node: Node, operator: Entries, dims: tuple[int, ...]) -> fmpq:
+    """The radius stated. It is left to the caller to show that the operator itself is PSD there."""
+    radius, size = node.only("kind", "radius")["radius"].nonnegative(), prod(dims)
+    node.require(len(dims) == 2 and size <= LARGEST_PPT, "PPT shows separability only in 2x2 and 2x3")
+    transposed = partial_transpose(operator, dims[1])
+    node.require(_exceeds(transposed, radius * 3 / 4, size), "the partial transpose is not PSD throughout the radius")
+    return radius
+
+
+def products(node: Node, claim: GroundClaim) -> Ground:
+    """Takes the listed products from the state, and tests what is left."""
+    return _by_products(node, claim.state.entries, claim.state.dims)
+
+
+def ppt(node: Node, claim: GroundClaim) -> Ground:
+    """Tests the partial transpose, and at the end of a segment the state too, with room for the radius stated."""
+    state = claim.state
+    radius = _by_transpose(node, state.entries, state.dims)
+    is_positive = claim.alone or _exceeds(state.entries, radius / 2, state.size)
+    node.require(is_positive, "the end of the segment is not PSD throughout the radius")
     return Ground("ppt", radius)
+
+
+def radius_of_operator(node: Node, operator: Entries, dims: tuple[int, ...]) -> fmpq:
+    """Within this radius the operator is separable. It is Hermitian, of any trace, and not known to be PSD."""
+    if node["kind"].choice(("products", "ppt")) == "products":
+        return _by_products(node, operator, dims).radius
+    radius = _by_transpose(node, operator, dims)
+    node.require(_exceeds(operator, radius / 2, prod(dims)), "the remainder is not PSD throughout the radius")
+    return radius

@@ -17,8 +17,8 @@ The spare weight is 1 - the sum of the weights - the sum over S of the Frobenius
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import prod
-from operator import mul
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
@@ -26,8 +26,8 @@ from ..limits import allow_digits, reserve, spend
 from ..matrix import ONE, ZERO, digits, times
 from ..reader import Node
 from ..state import State
-from .directions import read_directions
-from .ground import Ground, radius_paid_by, root_above
+from .directions import Surface, read_surface
+from .ground import Ground, GroundClaim, radius_paid_by, root_above
 from .mixture import Tensor, mixed, sum_of_images
 
 COPIES = 2
@@ -41,7 +41,8 @@ PAULI_TRACES = {
 """For |i><j|, those of 1, X, Y and Z with which its trace is not zero, and that trace."""
 
 
-def _pauli_correlators(state: State) -> list[fmpq]:
+def pauli_correlators(state: State) -> list[fmpq]:
+    """The mean of each product of 1, X, Y and Z on a state of qubits. The first party varies slowest."""
     spend(4 * len(state.entries) * state.size)
     correlators = [ZERO] * state.size**2
     for (i, j), entry in state.entries.items():
@@ -53,37 +54,57 @@ def _pauli_correlators(state: State) -> list[fmpq]:
     return correlators
 
 
-def _on_directions(state: State, directions: Sequence[fmpq_mat]) -> tuple[fmpz_mat, fmpz]:
-    """The state's tensor of correlators, with a column for each index of the last party, and its denominator."""
-    tensor, denominator = fmpq_mat([_pauli_correlators(state)]).numer_denom()
-    for rows in directions:
-        padded = [[ONE, ZERO, ZERO, ZERO], *([ZERO, *row] for row in rows.tolist())]
-        observables, scale = fmpq_mat(padded).numer_denom()
-        # Acts on the first axis and moves it to the end; a full turn restores the order.
-        entries = tensor.entries()
-        tensor, denominator = (observables * fmpz_mat(4, len(entries) // 4, entries)).transpose(), denominator * scale
-    return tensor, denominator
+def _observables(directions: fmpq_mat) -> tuple[fmpz_mat, fmpz]:
+    """A row of Pauli coefficients for each index of a party's axis, and their denominator."""
+    padded = [[ONE, ZERO, ZERO, ZERO], *([ZERO, *row] for row in directions.tolist())]
+    numerators, denominator = fmpq_mat(padded).numer_denom()
+    return numerators, denominator
 
 
 def _residual(mixture: Tensor, unit: fmpz, state: State, directions: Sequence[fmpq_mat]) -> fmpq:
-    """At least the sum of the norms of the E_S, for the correlators mixture / unit. A set S is a binary number."""
-    target, denominator = _on_directions(state, directions)
-    error = fmpz_mat(target.nrows(), target.ncols(), mixture) * denominator - target * unit
-    subsets = [0]
-    for rows in directions[:-1]:
-        subsets = [2 * subset + member for subset in subsets for member in [0] + [1] * rows.nrows()]
+    """At least the sum of the norms of the E_S, for the correlators mixture / unit. A set S is a binary number.
+
+    The state's correlators are formed one line at a time, along the last party's axis, to save memory.
+    """
+    target, denominator = fmpq_mat([pauli_correlators(state)]).numer_denom()
+    *others, (last, last_scale) = map(_observables, directions)
+    entries, subsets = target.entries(), [0]
+    for observables, scale in others:
+        # Acts on the first axis and moves it to the end, which leaves the last party's axis in front.
+        entries = (observables * fmpz_mat(4, len(entries) // 4, entries)).transpose().entries()
+        subsets = [2 * subset + (index > 0) for subset in subsets for index in range(observables.nrows())]
+        denominator *= scale
+    last, denominator, length = last * unit, denominator * last_scale, last.nrows()
     squares = [fmpz(0)] * state.size
-    for subset, (without, *within) in zip(subsets, error.tolist(), strict=True):
-        squares[2 * subset] += without**2
-        squares[2 * subset + 1] += sum(map(mul, within, within))
+    for line, subset in enumerate(subsets):
+        error = fmpz_mat(length, 1, mixture[line * length : (line + 1) * length]) * denominator
+        error -= last * fmpz_mat(4, 1, entries[line :: len(subsets)])
+        without_last = error[0, 0] ** 2
+        squares[2 * subset] += without_last
+        squares[2 * subset + 1] += (error.transpose() * error)[0, 0] - without_last
     return sum((root_above(fmpq(square, (denominator * unit) ** 2)) for square in squares[1:]), ZERO)
 
 
-def strategies(node: Node, state: State, projective: bool) -> Ground:
-    node.only("kind", "weights", "parties", "symmetries")
-    node.require(set(state.dims) == {2}, "a model of strategies is for qubits")
+@dataclass(frozen=True)
+class Mixture:
+    """Strategies that have exactly a state's correlators, for all Bloch vectors within the surfaces."""
+
+    weight: fmpq
+    """That of the strategies listed, and of those that cancel the residual."""
+    surfaces: list[Surface]
+    terms: int
+    images: int
+
+    def ground(self, kind: str, radius: fmpq) -> Ground:
+        """The ground that rests on these strategies."""
+        return Ground(kind, radius, self.terms, tuple(own.directions.nrows() for own in self.surfaces), self.images)
+
+
+def weigh_mixture(node: Node, state: State, radius_squared: fmpq) -> Mixture:
+    """Steps 1 and 2, for a state of qubits and surfaces that must enclose the ball of that radius."""
     parties = [party.only("directions", "triangles", "answers") for party in node["parties"].items(len(state.dims))]
-    directions = [read_directions(party, ONE if projective else fmpq(3, 2)) for party in parties]
+    surfaces = [read_surface(party, radius_squared) for party in parties]
+    directions = [surface.directions for surface in surfaces]
     counts = [rows.nrows() for rows in directions]
     terms = len(node["weights"]["real"].items(1)[0].some_items())
     numerators, unit = node["weights"].real_matrix(terms, 1).numer_denom()
@@ -96,10 +117,18 @@ def strategies(node: Node, state: State, projective: bool) -> Ground:
     reserve(COPIES * entries)
     spend(entries * sum(map(len, levels)) // min(16, counts[-1]))
 
-    mixture = mixed(weights, answers, counts)
+    tensor = mixed(weights, answers, counts)
     for level in levels:
-        mixture = sum_of_images(level, mixture, counts)
-    spare = 1 - fmpq(sum(weights), unit) - _residual(mixture, unit * images, state, directions)
-    node.require(spare >= 0, "the weights and the residual add up to more than 1")
-    radius = radius_paid_by(spare / state.size, state.size)
-    return Ground("strategies", radius, terms, tuple(counts), int(images))
+        tensor = sum_of_images(level, tensor, counts)
+    weight = fmpq(sum(weights), unit) + _residual(tensor, unit * images, state, directions)
+    return Mixture(weight, surfaces, terms, int(images))
+
+
+def strategies(node: Node, claim: GroundClaim) -> Ground:
+    """Compares the mixture with the state on the directions. The spare weight pays for the radius."""
+    node.only("kind", "weights", "parties", "symmetries")
+    state = claim.state
+    node.require(set(state.dims) == {2}, "a model of strategies is for qubits")
+    mixture = weigh_mixture(node, state, ONE if claim.projective else fmpq(3, 2))
+    node.require(mixture.weight <= 1, "the weights and the residual add up to more than 1")
+    return mixture.ground("strategies", radius_paid_by((1 - mixture.weight) / state.size, state.size))

@@ -63,8 +63,9 @@ class Decision:
         self._models.separable()
         self.model = self._models.theorem()
         if self.states.radius and not self.model:
-            bare = ModelSearch(replace(self.states, radius=ZERO), False, self.rounds.settings)
+            bare = ModelSearch(replace(self.states, radius=ZERO), self.projective, self.rounds.settings)
             bare.separable()
+            bare.invert()
             self._bare_model = bare.theorem()
         self._seek_violation(FIRST_LOOK)
         self._has_looked = True
@@ -131,7 +132,7 @@ class Decision:
             )
             return [scope, self._about_models("A model for all POVMs", self._models_can_grow)]
         if self._bare_violation or self._bare_model:
-            fact = "violates an inequality" if self._bare_violation else "is separable"
+            fact = "violates an inequality" if self._bare_violation else "has a local model"
             return [
                 f"The state itself {fact}, but no proof reaches across the radius. Try a smaller {Option('radius')}."
             ]

@@ -78,6 +78,7 @@ class Window:
 
     def _search(self) -> None:
         self.models.separable()
+        self.models.invert()
         self._starts_local = self.models.theorem() is not None
         self._seek_violations(FIRST_LOOK)
         for seconds in self.rounds.while_(lambda: self._model_may_grow() or bool(self._open_sides())):

@@ -130,11 +130,11 @@ def test_a_projective_model_is_the_result_if_there_is_no_other():
 
 
 def test_a_violation_must_hold_throughout_the_radius():
-    """CHSH on the singlet has 2 sqrt(2) - 2 to spare, and loses 4 for a unit of radius."""
+    """CHSH on the singlet has 2 sqrt(2) - 2 to spare, and loses 2 sqrt(2) for a unit of radius."""
     inside = Decision(named_state("singlet"), fmpq(2, 10), False, stopping_at("facets"))
     inside.run()
     assert checked(inside)[0].claim.states.radius == fmpq(2, 10)
-    outside = stopped(Decision(named_state("singlet"), fmpq(21, 100), False, stopping_at("facets")))
+    outside = stopped(Decision(named_state("singlet"), fmpq(3, 10), False, stopping_at("facets")))
     assert outside.theorems() == []
     assert "smaller --radius" in outside.advice(True)[0]
     assert [(t.verdict, t.claim.states.radius) for t in checked(outside.without_radius())] == [("violation", 0)]

@@ -6,8 +6,8 @@ from math import lcm
 from ....checker.limits import DIGITS_PER_TERM, ceiling
 from ....checker.locality.strategies import COPIES
 from ....checker.state import State
-from .annealing import batch_share
 from .arrangement import Arrangement, arrangements
+from .frank_wolfe import batch_share
 from .symmetries import framed
 from .tensors import pauli_correlators
 

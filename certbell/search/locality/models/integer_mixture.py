@@ -14,8 +14,15 @@ from .symmetries import order
 from .tensors import mixed, on_directions, sum_of_norms
 
 SCALE = 10**9
-"""Directions are rounded after the search, which multiplies their error by the norm of the correlators."""
+"""The denominator of the directions. It is large, as the norm of the correlators multiplies their rounding."""
 FLOAT_ERROR = 1e-9
+"""More than the error of a gauge that is computed in double precision."""
+
+
+def whole_directions(directions: Array) -> Array:
+    """The numerators over `SCALE` of these rows, lengthened so that the rounded ones still enclose the ball."""
+    numerators: Array = np.rint(directions * (SCALE + 2)).astype(np.int64)
+    return numerators
 
 
 def _table(denominator: int, rows: Array) -> Json:
@@ -27,7 +34,7 @@ def _packed(rows: Array) -> str:
     return b64encode(np.packbits(bits).tobytes() + b"\0").decode()[: (len(bits) + 5) // 6]
 
 
-class Model:
+class IntegerMixture:
     """`gauge` bounds the weights and the residual. It scales with the state's visibility in white noise."""
 
     def __init__(
@@ -39,28 +46,40 @@ class Model:
         weights: Array,
         tolerance: float,
     ) -> None:
-        """The rounding of the weights adds about `tolerance` to the residual."""
-        self._arrangement = arrangement
+        """A party's `answers` have a row (1, signs) for each weight. Rounding adds about `tolerance` to the gauge."""
+        self.arrangement = arrangement
         actual = map(np.matmul, arrangement.directions, arrangement.framed.frames)
-        self._directions = [np.rint(rows * stretch * (SCALE + 2)).astype(np.int64) for rows in actual]
+        self._directions = [whole_directions(rows * stretch) for rows in actual]
         self._unit: int = 10 ** int(np.log10(np.sqrt(len(weights) * arrangement.unknowns) / tolerance) + 1)
         numerators = np.rint(weights * self._unit)
         kept = (numerators > 0) | (np.arange(len(weights)) == 0)
         self._answers, self._numerators = [rows[kept] for rows in answers], numerators[kept].astype(np.int64)
-        target = on_directions(correlators, [rows / SCALE for rows in self._directions])
-        mixture = arrangement.summed(mixed(self._answers, self._numerators / self._unit)) / order(arrangement.levels)
-        # The last term pays for the rounded denominator of `ground`.
-        excess = sum_of_norms(mixture - target) + FLOAT_ERROR + sum_of_norms(mixture) / self._unit
-        self.gauge = float(mixture.flat[0] + excess)
+        tensor = mixed(self._answers, self._numerators / self._unit)
+        self._tensor = arrangement.summed(tensor) / order(arrangement.levels)
+        self.gauge = self.weight_for(correlators, self._directions)
 
-    def ground(self, visibility: fmpq) -> Json:
+    def weight_for(self, correlators: Array, directions: Sequence[Array], scale: float = 1.0) -> float:
+        """The weights and the residual against these Pauli correlators, on directions from `whole_directions`.
+
+        The weights are multiplied by `scale`, which is also paid for as `fields` rounds it.
+        """
+        tensor, target = scale * self._tensor, on_directions(correlators, [rows / SCALE for rows in directions])
+        rounding = FLOAT_ERROR + sum_of_norms(tensor) * scale / self._unit
+        return float(tensor.flat[0] + sum_of_norms(tensor - target) + rounding)
+
+    def fields(self, directions: Sequence[Array], scale: fmpq) -> Json:
+        """The weights, multiplied by about `scale`, the parties and the symmetries, as a certificate has them."""
         parties = [
             {"directions": _table(SCALE, rows), "triangles": triangles(rows / SCALE).tolist(), "answers": _packed(own)}
-            for rows, own in zip(self._directions, self._answers, strict=True)
+            for rows, own in zip(directions, self._answers, strict=True)
         ]
         symmetries = [
             [{"parties": list(sources), "points": [own.tolist() for own in points]} for sources, points in level]
-            for level in self._arrangement.moves
+            for level in self.arrangement.moves
         ]
-        weights = _table(int((self._unit / visibility).ceil()), self._numerators[None])
-        return {"kind": "strategies", "weights": weights, "parties": parties, "symmetries": symmetries}
+        weights = _table(int((self._unit / scale).ceil()), self._numerators[None])
+        return {"weights": weights, "parties": parties, "symmetries": symmetries}
+
+    def ground(self, visibility: fmpq) -> Json:
+        """For the state at that visibility in white noise."""
+        return {"kind": "strategies", **self.fields(self._directions, visibility)}

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from ....checker.claim import LocalityClaim
+from ....checker.locality.ground import GroundClaim
+from ....checker.locality.grounds import GROUNDS
 from ....checker.matrix import ZERO
 from ....checker.state_sets import OneState, Segment, StoredStates
 from ....exact import encoding
@@ -19,7 +21,7 @@ class ModelSearch:
     ) -> None:
         self._states, self._projective = states, projective
         self._search = (
-            StateSearch(states.state, states.radius, True, projective, settings, most_directions)
+            StateSearch(GroundClaim(states.state, projective, alone=True), states.radius, settings, most_directions)
             if isinstance(states, OneState)
             else FamilySearch(states, projective, settings, most_directions)
         )
@@ -36,11 +38,16 @@ class ModelSearch:
 
     @property
     def done(self) -> bool:
+        """Whether the model covers all that was asked."""
         return self.reach >= 1
 
     def separable(self) -> None:
-        """Tries the cheap grounds."""
+        """Tries the quick ways to show that the states are separable."""
         self._search.separable()
+
+    def invert(self) -> None:
+        """Tries the quick way to a model from a joint measurement. `advance` does so too."""
+        self._search.invert()
 
     def advance(self, seconds: float, ceiling: float = 1.0) -> bool:
         """Works for about that long, and returns whether more could do better. A family violates from `ceiling`."""
@@ -49,11 +56,12 @@ class ModelSearch:
         return self._search.advance(seconds, ceiling)
 
     def theorem(self) -> encoding.Json | None:
+        """The best so far, as the JSON of a claim and its proof."""
         states = self._states
         if isinstance(self._search, StateSearch):
             grounds = list(filter(None, [self._search.ground]))
         else:
             grounds = self._search.grounds
             states = replace(states, interval=(ZERO, self._search.end)) if isinstance(states, Segment) else states
-        projective = self._projective and any(ground["kind"] == "strategies" for ground in grounds)
+        projective = self._projective and not all(GROUNDS[ground["kind"]].separable for ground in grounds)
         return encoding.locality_theorem(LocalityClaim(states, projective), grounds) if grounds else None

@@ -66,7 +66,7 @@ def test_a_state_without_symmetry():
     [
         ("werner:d=2", 81, True, 0.67, 0.6961),
         ("werner:d=2", 20, True, 0.6, 0.6961),
-        ("werner:d=2", 46, False, 0.43, 0.6961 * 2 / 3),
+        ("ghz:n=3", 25, False, 0.21, 0.5 * (2 / 3) ** 1.5),
         ("pure:theta=pi/8", 37, True, 0.76, 1.5**-0.5),
         ("ghz:n=3", 25, True, 0.41, 0.5),
         ("w:n=3", 25, True, 0.43, 0.6058),
@@ -92,7 +92,7 @@ def test_a_family_between_two_entangled_states():
     search = searched(of_family("singlet", "werner:d=2,p=0.4"), 7)
     from_noise = searched(of_family("singlet"), 7)
     assert 0.4 + 0.6 * float(proved(search).claim.states.interval[1]) == pytest.approx(from_noise.reach, abs=5e-3)
-    search = searched(of_family("werner:d=2,p=0.6", "werner:d=2,p=0.4"), 21)
+    search = searched(of_family("werner:d=2,p=0.6", "werner:d=2,p=0.55"), 21)
     assert search.done
     assert [ground.kind for ground in proved(search).grounds] == ["strategies"] * 2
 
@@ -128,7 +128,7 @@ def test_a_pure_product_is_seen_by_inspection():
     ("states", "reason"),
     [
         (lambda: of_state("collins-gisin:p=0.5"), "needs some noise"),
-        (lambda: of_state("isotropic:d=3,p=0.3"), "is entangled"),
+        (lambda: of_state("isotropic:d=3,p=0.45"), "is entangled"),
         (lambda: of_state("vertesi-brunner"), "for qubits only"),
         (lambda: of_state("ghz:n=8,visibility=0.1"), "more than 7 qubits"),
         (lambda: of_state("werner:d=2,p=0.5", fmpq(1, 10)), "smaller --radius"),

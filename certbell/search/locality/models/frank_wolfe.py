@@ -36,7 +36,7 @@ def _best_responses(functional: Array, answers: list[Array], party: int) -> Arra
     return values
 
 
-class Annealing:
+class FrankWolfe:
     def __init__(self, arrangement: Arrangement, target: Array, slots: int, rng: np.random.Generator) -> None:
         self._arrangement, self._rng, self._symmetric = arrangement, rng, bool(arrangement.levels)
         self._fit: Fit = OrbitFit(arrangement, slots, rng) if self._symmetric else FactoredFit(arrangement, slots)

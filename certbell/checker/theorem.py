@@ -6,6 +6,7 @@ from dataclasses import InitVar, dataclass
 from flint import fmpq
 
 from .claim import Claim, LocalityClaim, read_claim, read_locality_claim
+from .counts.bell_test import PValueClaim, PValueProof, check_p_value, read_p_value_claim
 from .counts.region import Region, state_inside
 from .errors import Rejected
 from .limits import metered
@@ -97,10 +98,26 @@ class LocalityTheorem:
         return min(ground.radius for ground in self.grounds)
 
 
+@dataclass(frozen=True)
+class PValueTheorem:
+    """A checked bound on the p-value of a Bell test. It is about counts, and about no state."""
+
+    claim: PValueClaim
+    proof: PValueProof
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        _require_seal(seal)
+
+    @property
+    def verdict(self) -> str:
+        return "violation" if self.claim.is_significant and self.proof.no_signalling is not None else "undecided"
+
+
 BoundTheorem = Theorem | ConditionalTheorem
 StateTheorem = BoundTheorem | LocalityTheorem
 """A theorem about some states."""
-AnyTheorem = StateTheorem
+AnyTheorem = StateTheorem | PValueTheorem
 
 
 def check(data: bytes) -> tuple[AnyTheorem, ...]:
@@ -122,6 +139,9 @@ def _check_theorem(node: Node, version: int) -> AnyTheorem:
     with node.blamed():
         inequality = node.only("claim", "proof")["claim"].get("inequality")
         require_version(node, version)
+        if node["claim"].get("log10_p"):
+            stated = read_p_value_claim(node["claim"])
+            return PValueTheorem(stated, check_p_value(node["proof"], stated), _CHECKED)
         if inequality and inequality.value == "any":
             return _check_locality(node["proof"], read_locality_claim(node["claim"]), version)
         claim = read_claim(node["claim"])

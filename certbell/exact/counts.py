@@ -1,11 +1,12 @@
 """A laboratory's counts, once they have been made exact: those of tomography, and those of a Bell test."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 from flint import fmpq
 
+from ..checker.counts.bell_test import BellTest
 from ..checker.inequality import Outcomes
 from ..checker.matrix import Matrix
 
@@ -69,3 +70,8 @@ class GivenBellCounts:
         """Such as "+1,-1 at 0,1": the outcomes, then the settings."""
         names = ",".join(own[a] for own, a in zip(self.outcome_names, answers, strict=True))
         return f"{names} at {self.settings_name(settings)}"
+
+    def as_test(self, settings: Sequence[Choice]) -> BellTest:
+        """The counts at these settings, as a claim holds them."""
+        rows = (tuple(self.counts.get(x, {}).get(a, 0) for a in self.answers(x)) for x in settings)
+        return BellTest(self.outcomes, tuple(settings), tuple(rows), self.label)

@@ -12,6 +12,7 @@ from .version import VERSION as __version__
 if TYPE_CHECKING:
     from .api.finding import Finding
     from .api.proving import bound, prove, threshold
+    from .api.pvalue import pvalue
     from .api.result import Interrupted, Result
     from .api.scanning.record import ScanRecord
     from .api.scanning.runner import Scan, scan
@@ -30,6 +31,7 @@ __all__ = [
     "__version__",
     "bound",
     "prove",
+    "pvalue",
     "scan",
     "threshold",
     "verify",
@@ -38,6 +40,7 @@ __all__ = [
 # Loaded on first use, so that checking a certificate never imports numpy or a solver.
 _HOMES = {
     "api.proving": ("prove", "bound", "threshold"),
+    "api.pvalue": ("pvalue",),
     "api.scanning.runner": ("scan", "Scan"),
     "api.scanning.record": ("ScanRecord",),
     "api.verification": ("verify",),

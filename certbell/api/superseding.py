@@ -4,16 +4,18 @@ The old proofs need no check: a claim that is implied is true. In doubt the answ
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from flint import fmpq
 
 from ..checker import limits
 from ..checker.claim import Claim, LocalityClaim, read_claim, read_locality_claim
 from ..checker.conditions import are_the_same
+from ..checker.counts.bell_test import PValueClaim, read_p_value_claim
 from ..checker.errors import Rejected
 from ..checker.reader import Node, parse
 from ..checker.state_sets import AllStates, AllStatesOfDims, Degraded, States, StoredStates
-from ..checker.theorem import AnyTheorem, BoundTheorem, LocalityTheorem, StateTheorem
+from ..checker.theorem import AnyTheorem, BoundTheorem, LocalityTheorem, PValueTheorem, StateTheorem
 from ..checker.versions import FORMATS
 from ..exact.problem import GivenState
 from .covering import require_covered
@@ -29,11 +31,15 @@ def supersede(theorems: Sequence[AnyTheorem], certificate: bytes) -> bool:
         return False
 
 
-def _read(claim: Node) -> Claim | LocalityClaim:
+def _read(claim: Node) -> Claim | LocalityClaim | PValueClaim:
+    if claim.get("log10_p"):
+        return read_p_value_claim(claim)
     return read_locality_claim(claim) if claim["inequality"].value == "any" else read_claim(claim)
 
 
-def _is_implied(old: Claim | LocalityClaim, theorems: Sequence[AnyTheorem]) -> bool:
+def _is_implied(old: Claim | LocalityClaim | PValueClaim, theorems: Sequence[AnyTheorem]) -> bool:
+    if isinstance(old, PValueClaim):
+        return any(isinstance(new, PValueTheorem) and _is_as_sharp(new, old) for new in theorems)
     if isinstance(old, LocalityClaim):
         return any(isinstance(new, LocalityTheorem) and _holds_for(new, old) for new in theorems)
     if old.upper is not None:
@@ -42,6 +48,12 @@ def _is_implied(old: Claim | LocalityClaim, theorems: Sequence[AnyTheorem]) -> b
         if old.lower is None or (not old.given and old.lower <= old.inequality.local_bound):
             return True  # every state reaches the local bound, so an undecided run's lower bound says nothing
     return any(_bounds_below(new, old) for new in theorems)
+
+
+def _is_as_sharp(new: PValueTheorem, old: PValueClaim) -> bool:
+    """The old proof may have shown a no-signalling point, so a significant claim needs a violation."""
+    is_same = replace(new.claim, log10_p=old.log10_p) == old
+    return is_same and new.claim.log10_p <= old.log10_p and (new.verdict == "violation" or not old.is_significant)
 
 
 def _holds_for(new: StateTheorem, old: Claim | LocalityClaim) -> bool:

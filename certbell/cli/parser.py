@@ -121,6 +121,13 @@ def _proving_commands(commands: Any) -> None:
     threshold.add_argument("--tol", default="1e-6", metavar="T", help="the widest gap to leave (default 1e-6)")
     threshold.add_argument("--from", dest="start", metavar="STATE", help="the state at p = 0 (default: white noise)")
 
+    from . import pvalue_command
+
+    pvalue = _command(commands, "pvalue", pvalue_command.SUMMARY, *pvalue_command.EXAMPLES)
+    pvalue_command.add_arguments(pvalue)
+    _json_option(pvalue)
+    pvalue.set_defaults(verbose=False)
+
     example = "--states runs/ stack.npy --inequalities CHSH I3322 --out results"
     scan = _command(commands, "scan", "decide many states against many inequalities", example)
     scan.add_argument("--states", nargs="+", required=True, metavar="STATE", help="names, files, folders or stacks")

@@ -49,6 +49,7 @@ class Analysis:
     """The largest G inside the confidence region."""
     divergence: float
     """A lower bound on G over the local models. It is 0 for a game."""
+    is_cut_short: bool
 
 
 def analyse(test: BellTest, game: Game | None, confidence: fmpq, checkpoint: Callable[[], bool]) -> Analysis:
@@ -58,9 +59,10 @@ def analyse(test: BellTest, game: Game | None, confidence: fmpq, checkpoint: Cal
     fit = no_signalling.fit(cells, checkpoint)
     signalling, allowed = divergence_above(test.counts, fit.exact), threshold(free_cells(test.counts), confidence).below
     point = fit.exact if signalling is not None and signalling <= allowed else None
-    coefficients, divergence = None, ZERO
+    coefficients, divergence, is_cut_short = None, ZERO, checkpoint()
     if game is None:
         found = np.where(cells.counts > 0, local_fit.coefficients(cells, fit.probabilities, checkpoint), 0)
+        is_cut_short = checkpoint()
         coefficients, local_bound = _rounded(cells, found)
         divergence = divergence_below(test, coefficients, local_bound)
         log10_p = log10_tail_above(test, coefficients, local_bound)
@@ -73,6 +75,7 @@ def analyse(test: BellTest, game: Game | None, confidence: fmpq, checkpoint: Cal
         np.inf if signalling is None else float(signalling),
         float(allowed),
         float(divergence),
+        is_cut_short,
     )
 
 

@@ -32,10 +32,10 @@ def about_questions(test: BellTest, game: Game, given: GivenBellCounts) -> list[
     if log_tail_above(divergence, len(totals) - 1) < IMPLAUSIBLE:
         means = [float(chance) * test.trials for chance in game.distribution]
         k = max(range(len(totals)), key=lambda k: abs(totals[k] - means[k]) / math.sqrt(means[k] + 1))
+        name = listed([given.settings_name(test.settings[k])])
         raise InputError(
-            f"the settings were not drawn with the game's distribution: {listed([given.settings_name(test.settings[k])])} "
-            f"has {totals[k]} trials, where about {means[k]:.0f} are expected. Give the game as it was played, or leave "
-            f"out {Option('game')}"
+            f"the settings were not drawn with the game's distribution: {name} has {totals[k]} trials, where about "
+            f"{means[k]:.0f} are expected. Give the game as it was played, or leave out {Option('game')}"
         )
     if len(set(totals)) == 1 and totals[0] >= BLOCK_TRIALS:
         return [
@@ -63,8 +63,8 @@ def remarks(theorem: PValueTheorem, given: GivenBellCounts, analysis: Analysis) 
         return ["A local model explains these frequencies, so more trials of the same kind would not help."]
     sharper = f" A game that is fixed beforehand needs fewer: see {Option('game')}." * (theorem.claim.game is None)
     return [
-        f"The trials are too few. If the frequencies stay as they are, about {_rounded_up(factor * trials):,} would do, "
-        f"in place of {trials:,}.{sharper}"
+        f"The trials are too few. If the frequencies stay as they are, about {_rounded_up(factor * trials):,} "
+        f"would do, in place of {trials:,}.{sharper}"
     ]
 
 
@@ -76,9 +76,9 @@ def _signalling(test: BellTest, given: GivenBellCounts, analysis: Analysis) -> s
         f"{listed([given.cell_name(*cells[k])])} has {seen[k]:.0f} where {expected[k]:.0f} would fit" for k in furthest
     )
     return (
-        "The counts signal: a party's outcomes depend on another's setting by more than chance explains (the divergence "
-        f"from the best no-signalling fit is {analysis.signalling:.4g}, and {analysis.allowed:.4g} is allowed). That is "
-        "not nonlocality: look for drift, crosstalk, or losses that depend on the settings. "
+        "The counts signal: a party's outcomes depend on another's setting by more than chance explains (the "
+        f"divergence from the best no-signalling fit is {analysis.signalling:.4g}, and {analysis.allowed:.4g} is "
+        "allowed). That is not nonlocality: look for drift, crosstalk, or losses that depend on the settings. "
         f"Furthest off, as outcomes at settings: {named}."
     )
 

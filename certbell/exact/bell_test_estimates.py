@@ -21,7 +21,7 @@ class BellEstimate:
 
 
 def bell_estimate(theorem: PValueTheorem) -> BellEstimate:
-    """Of the chance to win a game; else of the largest form of CHSH, in its scenario; else of the proof's expression."""
+    """Of the chance to win a game, or of the largest form of CHSH in its scenario, or of the proof's expression."""
     test, game, trials = theorem.claim.test, theorem.claim.game, theorem.claim.test.trials
     if game is not None:
         rate = game.wins(test) / max(trials, 1)
@@ -32,7 +32,7 @@ def bell_estimate(theorem: PValueTheorem) -> BellEstimate:
         value, error = max(_on_frequencies(test, [[s, -s, -s, s] for s in own]) for own in signs)
         return BellEstimate("CHSH", value, error, 2)
     scale = theorem.proof.expression.local_bound or 1
-    coefficients = [[float(min(c / scale, 10**100)) for c in row] for row in theorem.proof.coefficients or ()]
+    coefficients = [[float(c / scale) for c in row] for row in theorem.proof.coefficients or ()]
     return BellEstimate("the proof's Bell expression", *_on_frequencies(test, coefficients), 1)
 
 

@@ -81,7 +81,9 @@ class Game:
 
     def expression(self, test: BellTest) -> Inequality:
         """The chance to win."""
-        return test.expression([[chance * v for v in row] for chance, row in zip(self.distribution, self.predicate, strict=True)])
+        return test.expression(
+            [[chance * v for v in row] for chance, row in zip(self.distribution, self.predicate, strict=True)]
+        )
 
     def wins(self, test: BellTest) -> int:
         """How many of the trials were won."""
@@ -122,7 +124,7 @@ def read_p_value_claim(node: Node) -> PValueClaim:
     node.only("bell_test", "game", "confidence", "log10_p")
     test, game, log10_p = _read_test(node["bell_test"]), node.get("game"), node["log10_p"].rational()
     node["log10_p"].require(log10_p <= 0, "must not be positive")
-    return PValueClaim(test, game and _read_game(game, test), read_confidence(node["confidence"]), log10_p)
+    return PValueClaim(test, _read_game(game, test) if game else None, read_confidence(node["confidence"]), log10_p)
 
 
 def _read_test(node: Node) -> BellTest:
@@ -169,7 +171,7 @@ def check_p_value(proof: Node, claim: PValueClaim) -> PValueProof:
         log10_p = log10_binomial_tail_above(claim.game.wins(test), test.trials, expression.local_bound)
     proof.require(log10_p <= claim.log10_p, "the proof gives a larger p-value than the one claimed")
     point = proof.get("no_signalling")
-    return PValueProof(expression, coefficients, point and _no_signalling_inside(point, claim))
+    return PValueProof(expression, coefficients, _no_signalling_inside(point, claim) if point else None)
 
 
 def divergence_below(test: BellTest, coefficients: ByCell, local_bound: fmpq) -> fmpq:

@@ -26,10 +26,13 @@ def played(counts: GivenBellCounts, given: GivenInequality) -> tuple[BellTest, G
     outcomes = given.inequality.outcomes
     if len(outcomes) != len(counts.outcomes):
         raise InputError(f"the game has {len(outcomes)} parties, but the counts have {len(counts.outcomes)}")
-    rules = _as_stated(*given.game) if given.game else _recovered(given.inequality)
+    stated = getattr(given, "game", None)
+    rules = _as_stated(*stated) if stated else _recovered(given.inequality)
     for party, (own, names) in enumerate(zip(outcomes, counts.setting_names, strict=True), start=1):
         if len(names) < len(own):
-            raise InputError(f"party {party} has {len(own)} settings in the game, but only {listed(names)} in the counts")
+            raise InputError(
+                f"party {party} has {len(own)} settings in the game, but only {listed(names)} in the counts"
+            )
     for settings in rules:
         for answers, n in counts.counts.get(settings, {}).items():
             if n and any(a >= own[x] for a, own, x in zip(answers, outcomes, settings, strict=True)):
@@ -42,8 +45,8 @@ def played(counts: GivenBellCounts, given: GivenInequality) -> tuple[BellTest, G
         raise InputError("there are no trials at the settings that the game asks")
     notices = []
     if others := {x: sum(own.values()) for x, own in counts.counts.items() if x not in rules}:
-        names = listed(map(counts.settings_name, others))
-        notices.append(f"left out {sum(others.values())} trials at settings that the game never asks: {names}")
+        unasked = listed(map(counts.settings_name, others))
+        notices.append(f"left out {sum(others.values())} trials at settings that the game never asks: {unasked}")
     chances, predicate = zip(*rules.values(), strict=True)
     return test, Game(chances, predicate, given.label), notices
 

@@ -57,11 +57,15 @@ class _Strategies:
         for _ in range(SWEEPS):
             before = batch.copy()
             for party in self.parties:
-                settings, stride, shape = (own[:, party] for own in (self.cells.settings, self.strides, self.cells.shapes))
+                settings, stride, shape = (
+                    own[:, party] for own in (self.cells.settings, self.strides, self.cells.shapes)
+                )
                 base = chosen - batch[:, party, settings] * stride
                 by_setting = np.eye(self.outcomes.shape[1])[settings]
                 # An outcome that a setting lacks ties with its last one, and `argmax` takes the first.
-                gains = [coefficients[base + np.minimum(a, shape - 1) * stride] @ by_setting for a in range(shape.max())]
+                gains = [
+                    coefficients[base + np.minimum(a, shape - 1) * stride] @ by_setting for a in range(shape.max())
+                ]
                 batch[:, party] = np.minimum(np.argmax(gains, axis=0), self.outcomes[party] - 1)
                 chosen = base + batch[:, party, settings] * stride
             if (batch == before).all():
@@ -95,7 +99,7 @@ def coefficients(cells: Cells, probabilities: Array, checkpoint: Callable[[], bo
             break
         local, is_kept = columns @ stepped, stepped[1:] > 0
         model, weights = batch[is_kept], stepped[np.append(True, is_kept)]
-    return best
+    return np.asarray(best)
 
 
 def _newton_step(columns: Array, weights: Array, q: Array) -> Array | None:

@@ -1,6 +1,7 @@
 """Tables of coefficients, laid out as in QETLAB, toqito and Ket.jl."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -13,6 +14,8 @@ from ...exact.notations import from_collins_gisin, from_correlators, from_probab
 from ...exact.number_syntax import parse_rational, shown
 from ...exact.problem import GivenInequality
 from ...messages import Option
+from ..files import topics
+from ..files.remarks import local_bounds, look_for
 from ..files.table import Array, StatedBound, Table
 from .float_noise import in_both_readings
 from .scenario import AskedOutcomes, Notices, require_agreement, require_scenario, stated, written
@@ -23,11 +26,6 @@ _NOTATIONS = {
     "probability": ("fp", "probabilities", "full-probability"),
     "correlator": ("fc", "correlators", "correlation", "full-correlator"),
 }
-_ANY_NOTATION = "|".join(name for notation, others in _NOTATIONS.items() for name in (notation, *others))
-_NOTATION_IN_REMARK = re.compile(
-    rf"\b({_ANY_NOTATION})-(?:notation|form|format|table|basis|coefficients)\b|\bnotation-?[:=]-?({_ANY_NOTATION})\b"
-)
-_BOUND_IN_REMARK = re.compile(r"(?im)\b(?:local|classical|LHV)[ _-]bound\b[ \t:=]*(-?[0-9]+(?:[./][0-9]+)?)[ \t,;]*$")
 
 
 def _spelled(name: object) -> str:
@@ -35,6 +33,7 @@ def _spelled(name: object) -> str:
 
 
 def read_notation(name: object) -> str:
+    """The full name of a notation, from any of its spellings."""
     if name is None:
         raise InputError(f"bare numbers do not say what they mean: give {Option('notation')} {' or '.join(_NOTATIONS)}")
     for notation, others in _NOTATIONS.items():
@@ -44,35 +43,40 @@ def read_notation(name: object) -> str:
 
 
 def from_table(table: Table, notation: str | None, asked: AskedOutcomes) -> GivenInequality:
+    """A table with an axis for each party, or two for probabilities, read as its labels and remarks say."""
     notation = read_notation(notation)
     if table.array.ndim < 2 or min(table.array.shape[:2]) < 2:
         raise InputError(
             f"a table of coefficients needs an axis for each party; this one has the shape {table.array.shape}. "
             f"A flat row needs a list for each party, as in {Option('outcomes', '2,2;2,2')}"
         )
-    require_notation(table.remarks, notation)
+    table = replace(table, notices=table.notices + require_notation(table.remarks, notation))
     table, asked = as_labelled(table, notation, asked)
     reader = {"collins-gisin": _collins_gisin, "probability": from_probability_array, "correlator": _correlator}
     given = in_both_readings(partial(reader[notation], asked=asked), table.array)
     return with_bound(replace(given, notices=table.notices + given.notices), table)
 
 
-def require_notation(remarks: tuple[str, ...], notation: str) -> None:
-    found = (match for remark in remarks for match in _NOTATION_IN_REMARK.finditer(_spelled(remark)))
-    named = {read_notation(match[1] or match[2]) for match in found}
-    if named and notation not in named:
-        raise InputError(
-            f"{Option('notation', notation)} contradicts the file, which says that its notation is {min(named)}"
-        )
+def require_notation(remarks: Sequence[str], notation: str) -> Notices:
+    """Refuses a file that plainly declares another notation, and quotes one that may."""
+    said = {name: look_for(topic, remarks) for name, topic in topics.NOTATIONS.items()}
+    if said[notation].declaration:
+        return ()
+    for name, own in said.items():
+        if own.declaration:
+            raise InputError(
+                f"{Option('notation', notation)} contradicts the file, which says that its notation is {name}"
+            )
+    return () if said[notation].notices else tuple(notice for own in said.values() for notice in own.notices)
 
 
 def with_bound(given: GivenInequality, table: Table) -> GivenInequality:
     """Check the bound beside a table, or in its title."""
     bound = table.bound
-    for title in filter(None, map(_BOUND_IN_REMARK.search, table.remarks)):
-        bound = bound or StatedBound(parse_rational(title[1]), is_lower=False)
-        if bound.value != parse_rational(title[1]):
-            raise InputError(f"two local bounds are stated, {bound.value} and {title[1]}")
+    for numeral in local_bounds(table.remarks):
+        bound = bound or StatedBound(parse_rational(numeral), is_lower=False)
+        if bound.value != parse_rational(numeral):
+            raise InputError(f"two local bounds are stated, {bound.value} and {numeral}")
     return stated(given, bound.value, bound.is_lower) if bound else stated(given)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -59,13 +60,18 @@ def facets_in(text: str, notation: str | None, asked: AskedOutcomes) -> list[Loa
     if not names and all(map(looks_like_expression, facets)) and not any(map(_is_facet, facets)):
         return [ExpressionLoader(line, asked) for line in facets]
     layout = RowLayout(notation, asked, names)
-    require_notation(remarks, layout.notation)
+    notices = require_notation(remarks, layout.notation)
     places = {name: k for k, name in enumerate(names)}
     if len(places) < len(names):
         raise InputError("a name occurs twice in the list of names")
     if names and width not in (None, len(names)):
         raise InputError(f"DIM is {width}, but there are {len(names)} names")
-    return [partial(_facet, line, layout, places, len(names) or width) for line in facets]
+
+    def member(line: str) -> GivenInequality:
+        given = _facet(line, layout, places, len(names) or width)
+        return replace(given, notices=notices + given.notices)
+
+    return [partial(member, line) for line in facets]
 
 
 def _is_facet(line: str) -> bool:

@@ -136,11 +136,15 @@ def members_of_table(table: Table, notation: str | None, asked: AskedOutcomes) -
     layout = RowLayout(notation, asked, names)
     if len(rows) > 1 and not {rows.shape[1], rows.shape[1] - 1} & set(layout.widths):
         return whole
-    require_notation(table.remarks, layout.notation)
+    notices = table.notices + require_notation(table.remarks, layout.notation)
     if table.bound and len(rows) > 1:
         raise InputError("each of several flat rows needs its own bound")
 
     def member(row: Array) -> GivenInequality:
+        given = read(row)
+        return replace(given, notices=notices + given.notices)
+
+    def read(row: Array) -> GivenInequality:
         if has_bounds:
             return layout.read(row[:-1], StatedBound(real_value(to_number(checked(row)[-1])), is_lower=False))
         given = layout.read(row, table.bound)

@@ -10,10 +10,12 @@ from typing import Any
 from ...errors import InputError
 from ...exact.problem import GivenInequality
 from ...messages import Option
+from ..files import topics
 from ..files.detection import choose, document_in, read_file, variables_in
-from ..files.json_input import integers, parse_json, require_keys
+from ..files.json_input import integers, parse_json, remarks_in, require_keys
 from ..files.objects import table_of
-from ..files.table import Array, StatedBound, Variables, checked, to_floats, to_number
+from ..files.remarks import heeded, look_for, quoted
+from ..files.table import Array, StatedBound, Table, Variables, checked, to_floats, to_number
 from .coefficients import from_table, read_notation
 from .expression_lines import expressions_in, has_sum, without_comments
 from .expressions import ExpressionLoader, looks_like_expression, may_be_formula
@@ -127,6 +129,15 @@ def _require_unrepeated(distribution: Array, predicate: Array) -> None:
         raise InputError("the arrays of a repeated XOR game hold one round only: use its to_nonlocal_game()")
 
 
+def _with_remarks(table: Table, document: Mapping[Any, Any]) -> Table:
+    """The key says that these are the coefficients, so a remark on their scale can only tell how they came about."""
+    remarks = remarks_in(document)
+    scaled = [remark for remark in remarks if look_for(topics.SCALED, [remark]).declaration]
+    notices = (f"took {topics.SCALED.assumed}, though the file remarks {quoted(remark)}" for remark in scaled[:1])
+    others = tuple(remark for remark in remarks if remark not in scaled)
+    return heeded(replace(table, remarks=others, notices=(*table.notices, *notices)), square=False)
+
+
 def _from_mapping(document: Mapping[Any, Any], notation: str | None, asked: AskedOutcomes) -> GivenInequality:
     if any(key in document for key in ("representation", "scenario", "bra")):
         return from_faacets(document, asked)
@@ -144,9 +155,9 @@ def _from_mapping(document: Mapping[Any, Any], notation: str | None, asked: Aske
             raise InputError(
                 f"{Option('notation', notation)} contradicts the inequality's own notation, {own_notation}"
             )
-        table = table_of(document["coefficients"])
+        beside = None if bound is None else StatedBound(bound, False)
         given = from_table(
-            replace(table, bound=None if bound is None else StatedBound(bound, False)), own_notation, own
+            _with_remarks(replace(table_of(document["coefficients"]), bound=beside), document), own_notation, own
         )
     require_agreement(given.inequality.outcomes, asked)
     return given

@@ -10,6 +10,8 @@ import numpy as np
 from ...errors import InputError
 from ...exact.number_syntax import shown
 from ...messages import Option
+from ..files import topics
+from ..files.remarks import Said, look_for, objection, quoted
 from ..files.table import Array, Table, checked
 from .scenario import AskedOutcomes, Notices, require_agreement, require_scenario, written
 
@@ -31,11 +33,6 @@ _IDENTITY = re.compile(r"|1|-+|i|id|identity|𝟙|∅|none|const\.?|constant|sin
 _MARGINAL_OF = re.compile(r"[pe<]?(?:[ab]|alice|bob)>?|[pm]")
 _AUTOMATIC = re.compile(r"(?:row|col|column|var|v|unnamed:)?[0-9]+")
 """How programs number rows and columns that have no names."""
-_OTHER_LAYOUT = re.compile(
-    r"(?i)marginals?\b.{0,30}\b(?:last|bottom|right)\b|\b(?:last|bottom)\b.{0,30}marginal|\btransposed\b"
-    r"|\brows?\W{1,4}(?:(?:are|is|for) )?bob|\bbob(?:'s \w+)?(?: (?:on|in|along)(?: the)?|:) rows\b"
-)
-_NO_MARGINALS = re.compile(r"(?i)\b(?:no|without) marginal|\bonly (?:full|joint) corr|correlat\w+ only\b")
 
 
 class _Setting(NamedTuple):
@@ -77,8 +74,16 @@ def as_labelled(table: Table, notation: str, asked: AskedOutcomes) -> tuple[Tabl
         _require_fit(axis, notation)
     if rows and columns and rows.parties & columns.parties:
         raise InputError("the labels of the rows and of the columns name the same party")
-    if (rows and 1 in rows.parties) or (columns and 0 in columns.parties):
-        notices = (*table.notices, "transposed the table, as its labels put Bob on the rows")
+    # Labels that name a party outweigh any remark.
+    said = (
+        Said()
+        if any(axis and axis.parties for axis in (rows, columns))
+        else look_for(topics.BOB_ON_ROWS, table.remarks)
+    )
+    table = replace(table, notices=table.notices + said.notices)
+    if (rows and 1 in rows.parties) or (columns and 0 in columns.parties) or said.declaration:
+        cause = f"the file says {quoted(said.declaration)}" if said.declaration else "its labels put Bob on the rows"
+        notices = (*table.notices, f"transposed the table, as {cause}")
         rows, columns, table = columns, rows, replace(table, array=table.array.T, notices=notices)
     if not (rows and columns):
         return replace(table, notices=table.notices + _usual_layout(table, rows or columns, notation, asked)), asked
@@ -206,17 +211,24 @@ def _usual_layout(table: Table, only: _Axis | None, notation: str, asked: AskedO
                 "label both the rows and the columns, like A1, B2 and `marginal`"
             )
         return ()
-    for remark in table.remarks:
-        if found := _OTHER_LAYOUT.search(remark) or (has_marginals and _NO_MARGINALS.search(remark)):
-            raise InputError(
-                f"the file says {shown(found[0])}, but a bare table has Alice on the rows and the marginals first: "
-                "label the rows and the columns, like A1, B2 and `marginal`"
+    doubts: Notices = ()
+    for topic, says in (
+        (topics.MARGINALS_LAST, "the marginals come last"),
+        (topics.NO_MARGINALS, "there are no marginals"),
+    ):
+        said = look_for(topic, table.remarks) if has_marginals else Said()
+        if said.declaration:
+            raise objection(
+                said.declaration,
+                f"{says}, but a bare table has the marginals first",
+                "label the rows and the columns, like A1, B2 and `marginal`",
             )
+        doubts += said.notices
     is_named = not all(_AUTOMATIC.fullmatch(_plain(label)) for label in table.row_labels)
     counts_from_one = table.row_labels[:1] == table.column_labels[:1] == ("1",)
     if (is_named or counts_from_one) and not is_settled:
         raise _may_lack_marginals(table.array, "the labels do not show a row for the identity")
-    return ("the labels do not show the marginals: took them to come first",) if is_named and has_marginals else ()
+    return doubts + ("the labels do not show the marginals: took them to come first",) * (is_named and has_marginals)
 
 
 def _may_lack_marginals(array: Array, cause: str) -> InputError:

@@ -84,13 +84,50 @@ def test_plain_labels_and_bounds_are_followed(tmp_path, text, options, meant):
         ("local bound: 1\n" + CH + "<= 0", ["cg"], "two local bounds"),
         ("% Collins-Gisin notation\n" + CH, ["fc"], "its notation is collins-gisin"),
         ("# marginals in the last row and column\n1 1 -1\n1 -1 0\n-1 0 0", ["cg"], "marginals first"),
-        ("rows: Bob\n" + CH, ["cg"], "Alice on the rows"),
         ("no marginals\n0 1 -1\n1 1 0\n1 0 1", ["fc"], "no marginal"),
     ],
 )
 def test_conflicts_are_named(tmp_path, text, options, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(tmp_path, text), *options)
+
+
+TILTED, TURNED = "0,1/2,0\n0,1,1\n0,1,-1\n", "0,0,0\n1/2,1,1\n0,1,-1\n"
+
+
+@pytest.mark.parametrize(
+    ("remark", "table"),
+    [
+        ("# Alice rows, Bob columns", TILTED),
+        ("# rows: Alice, columns: Bob", TILTED),
+        ("Alice on the rows; Bob on the columns", TILTED),
+        ("# columns = Bob, rows = Alice", TILTED),
+        ("# the first row has Bob's marginals", TILTED),
+        ("# from https://arxiv.org/abs/quant-ph/0306129, not transposed", TILTED),
+        ("# converted from Collins-Gisin notation", TILTED),
+        ("# Bob rows, Alice columns", TURNED),
+        ("rows: Bob", TURNED),
+        ("% columns: Alice", TURNED),
+    ],
+)
+def test_a_remark_on_whose_rows_they_are_is_followed(tmp_path, remark, table):
+    given = load_inequality(saved(tmp_path, f"{remark}\n{table}"), "fc")
+    assert given.inequality == read("tilted-CHSH:alpha=1/2")
+    assert any("transposed the table" in notice for notice in given.notices) == (table == TURNED)
+
+
+def test_a_corner_cell_and_a_comment_in_json_are_followed_too(tmp_path):
+    cornered = "Bob\\Alice,1,Z,X\n1,0,0,0\nZ,1/2,1,1\nX,0,1,-1\n"
+    assert read(saved(tmp_path, cornered), "fc", "2,2;2,2") == read("tilted-CHSH:alpha=1/2")
+    document = {"notation": "fc", "comment": "rows: Bob", "coefficients": [[0, 0, 0], ["1/2", 1, 1], [0, 1, -1]]}
+    assert read(document) == read("tilted-CHSH:alpha=1/2")
+    assert read(document | {"source": "multiplied by 4"}) == read("tilted-CHSH:alpha=1/2")
+
+
+def test_a_doubtful_remark_is_quoted(tmp_path):
+    given = load_inequality(saved(tmp_path, f"# the paper has the marginals last, unlike us\n{CH}"), "cg")
+    assert given.inequality == read("CH")
+    assert "unlike us" in given.notices[0]
 
 
 def test_labels_that_show_no_marginals_get_a_notice(tmp_path):

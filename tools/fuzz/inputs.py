@@ -34,6 +34,8 @@ FORMULAS = [
     "|ψ⟩ = (0.6|H>_A|V>_B - 0.8e^{iπ/3}|V>_A|H>_B)",
     r"\frac{1}{\sqrt{2}}\left(\ket{0+} + (-1)^(1/4)|1,-\rangle\right)",
     "0.8|psi-><psi-| + 0.2|0><0|⊗|1><1|",
+    "(|+-> + |-+> - |00>)/sqrt(3)",
+    "|1,-1> - |0,0> + |-1,+1>",
 ]
 OCTAVE_TEXTS = [
     "# name: M\n# type: sparse complex matrix\n# nnz: 2\n# rows: 4\n# columns: 4\n1 1 (0.5,0)\n4 4 (0.5,0)\n",
@@ -48,6 +50,15 @@ STATE_TEXTS = [
     "# basis HH HV VH VV; shape (4, 1)\nre,im\n0.6,0\n0,0\n0,0\n0,0.8",
     "\n".join(f"{a}{b},{int(a == b) * (-1 if a == 'Y' else 1)}" for a in "IXYZ" for b in "IXYZ"),
     '{"dims": [2, 2], "ket": ["cos(pi/8)", 0, 0, "exp(i*pi/3)*sqrt(2-sqrt(2))/2"]}',
+    "state,amplitude,std err,notes\nVV,0.6 ± 0.1,0.1,by Ada\nVH,0,0,\nHV,0,0,\nHH,0.8,0.1,see arxiv.org/abs/1",
+    "Bob\\Alice,I,X,Y,Z\nI,1,0,0,0.2\nX,0,0.7,0,0\nY,0,0,-0.7,0\nZ,0,0,0,0.8\n# Bell-basis fidelity 0.9",
+    ",|+1,0>,|-1,0>,|+1,1>,|-1,1>\n.5,0,0,.5\n0,0,0,0\n0,0,0,0\n.5,0,0,.5\n# order: Bob, Alice",
+    r"$\rho = \frac12 \left(\begin{array}{cc} \sqrt{2} & 0 & 0 & e^{i\pi/4} \sqrt2 \\ \end{array}\right)^\dagger$",
+    r"\begin{tabular}{c|c} 11 & $0.6$ \\ \hline 10 & 0 \\ 01 & 0 \\ 00 & 8\times10^{-1} \end{tabular}",
+    "Statevector([0.6+0.j , 0. +0.j , 0. +0.j , 0. +0.8j],\n            dims=(2, 2))",
+    "n=2; s = 'basis: 11 10 01 00'; % c\ntensor([np.float64(0.6), np.int64(0), 0, 0.8], requires_grad=True)",
+    '// run 7\n{"about": {"a": ["transposed"]}, "ket": [{"re": 0.6, "im": 0}, 0, 0, {"re": 0, "im": 0.8}]}',
+    "v(:,:,1) =\n Columns 1 and 2:\n 1 0\n Columns 3 and 4:\n 0 0\nv(:,:,2) =\n 0 0 0 1",
     "psi = 1/sqrt(2) * [1 0 0 1i]';",
     "v(:,:,1) =\n 1.0e-01 *\n Columns 1 through 2\n 5 0\n 0 5\nv(:,:,2) =\n 1 0\n 0 0",
     "Quantum object: dims=[[2, 2], [1]], shape=(4, 1), type='ket'\nQobj data =\n[[0.6]\n [0. ]\n [0. ]\n [0.8]]",
@@ -75,6 +86,7 @@ INEQUALITY_TEXTS = [
     "joint_coe = [1 1; 1 -1];\na_coe = [-1 0];\nb_coe = [-1 0];\na_val = [1 0];\nb_val = [1 0];",
     '[{"prob_mat": [[0.25, 0.25], [0.25, 0.25]], "pred_mat": [[0, 0], [0, 1]]}, "A1 B1 <= 1"]',
     "   | -1 0\n---+-----\n-1 | 1 1\n 0 | 1 -1\n<= 0",
+    "# Alice rows, Bob columns; in units of 1/2\n0;0;0\n0;1;1\n# second setting\n0;1;-1\n#NV;1;-1",
     ",1,B1,B2\n1,0,0,0\nA1,0,1,1\nA2,0,1,-1",
     '{"notation": "cg", "outcomes": [[2, 2], [3]], "local_bound": "3/2", "coefficients": [[0,0,0],[0,1,0],[0,0.5,0]]}',
     '{"distribution": [[0.5], ["1/2"]], "predicate": [[[[1], [0]], [[0], [1]]], [[[0], [1]], [[1], [0]]]]}',
@@ -85,18 +97,32 @@ PIECES = [
     *"0129.,;:=+-*/^()[]{}<>|#%'\"\n\t ijIeAB√−\0",
     *["1e308", "1e-400", "9" * 30, "nan", "sqrt(", "^400", "null", "true", "[]", "{}", "...", "copies=2", "real\n"],
     *["|0>", "<1|", "⋅", "E^", "<= 0", "# name: a\n", "# dims 3x2\n", "999999"],
+    *[
+        "#NV",
+        "&",
+        "\\\\",
+        "\\frac{",
+        "±",
+        "# abs\n",
+        "# transposed\n",
+        "# the bra\n",
+        "# density matrix\n",
+        "HV",
+        ",note",
+    ],
 ]
 
 
 def binary_samples() -> list[bytes]:
     streams = [io.BytesIO() for _ in range(6)]
     np.save(streams[0], [np.eye(4) / 4] * 3)
-    np.savez(streams[1], rho=np.eye(6) / 6, dims=[2, 3])
+    np.savez(streams[1], rho=np.eye(6) / 6, dims=[2, 3], note=["run 7", "in the product basis"])
     scipy.io.savemat(streams[2], {"rho": np.eye(4) / 4 + 0j}, do_compression=True)
     scipy.io.savemat(streams[3], {"p": 1, "rho": scipy.sparse.eye(4, format="csc") / 4})
     scipy.io.savemat(streams[4], {"note": "text", "rho": np.eye(4) / 4, "run": {"p": 1}})
     with h5py.File(streams[5], "w") as file:
         file.create_dataset("run/rho", data=np.eye(6) / 6 + 0j, compression="gzip").attrs["dims"] = [2, 3]
+        file["run/note"], file.attrs["labels"] = "Bell-basis fidelity 0.9", ["12", "11", "10", "02", "01", "00"]
     return [stream.getvalue() for stream in streams]
 
 
@@ -127,7 +153,9 @@ def mutated(data: bytes, others: list[bytes], rng: random.Random) -> bytes:
 
 
 def read_states(source: object, rng: random.Random) -> None:
-    options = StateOptions(parties=rng.choice((2, 2, 2, None)), repair=rng.random() < 0.3)
+    options = StateOptions(
+        parties=rng.choice((2, 2, 2, None)), repair=rng.random() < 0.3, copies=rng.choice((1,) * 9 + (2,))
+    )
     for _, loader in each_state(source, options):
         if state := loader().state:
             state.require_valid()

@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...exact.number_syntax import DECIMAL, parse_number, shown
 from ...exact.typed_number import Number
+from .labels import STATE_LABEL
 from .rows import BASIS, Block, read_block
 from .side_columns import is_note_heading
 from .table import Array, Table, number_array
@@ -22,7 +23,6 @@ _SETTINGS = re.compile(
     r"^[IXYZHVDARL](?:[,;\t ]+[IXYZHVDARL]){1,15}(?=[,;\t ]+[-+0-9.][0-9.,eE+-]*(?:[;\t ]+[0-9.,eE+-]+)?[;\s]*$)"
 )
 """A column of labels for each party, before one value and perhaps its error."""
-_STATE_LABEL = re.compile("[HVDARL]{2,}|[IXYZ]{2,}|[hv]{2,}|[↑↓]{2,}|[ud]{2,}|[gef]{2,}|[-+]{2,}")
 _CORNER = re.compile(r'[\s,;"]*[^\W\d][\w ]*\\ ?[^\W\d]')
 """A cell such as Alice\\Bob starts a header, even one of numbers."""
 _PAGE = re.compile(r"\s*(?:(\w*)\(:,:((?:,[0-9]{1,4})+)\)|()\[:, :((?:, [0-9]{1,4})+)\]) =\s*")
@@ -155,8 +155,10 @@ def _is_row(line: str) -> bool:
     line = line.replace("|", ":") if re.search(r"\|[0-9]+[,;)]", line) else line
     found = re.findall(r"""[^\s,;|"']+""", line)
     found = [word for word in found if word not in ("+", "-", "*", "/")]
-    if found and re.fullmatch(_STATE_LABEL, found[0]):
+    if found and STATE_LABEL.fullmatch(found[0]):
         del found[0]
+    elif len(found) > 1 and re.fullmatch("[HV]{2,}|[IXYZ]{2,}", found[-1]):
+        del found[-1]
     if not re.search("[0-9]", line):  # A heading such as i, j, re, im has words that are also numbers.
         return bool(found) and all(map(is_numeric, found))
     return 2 * sum(map(is_numeric, found)) > len(found)

@@ -1,5 +1,6 @@
 """Row and column labels of a printed table: telling them from its numbers."""
 
+import re
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -9,9 +10,13 @@ Row = tuple[int, list[str]]
 """A line number and the line's cells."""
 
 IDENTITY_LABELS = ("", "0", "1", "I", "i")
+STATE_LABEL = re.compile("[HVDARL]{2,}|[IXYZ]{2,}|[hv]{2,}|[↑↓]{2,}|[ud]{2,}|[gef]{2,}|[-+]{2,}|⟨[^⟨⟩]+⟩")
+"""A basis state, a measurement setting or a Pauli string, with a letter for each party."""
 
 
 class Labelled(NamedTuple):
+    """The rows without their labels, and the labels at their side and above them."""
+
     rows: list[Row]
     side: list[str]
     header: list[str]
@@ -48,6 +53,17 @@ def without_labels(rows: list[Row], header: list[str], square: bool) -> Labelled
         rows = [(number, cells[1:]) for number, cells in rows]
     width = len(rows[0][1])
     return Labelled(rows, side, header[-width:] if len(header) >= width else [], notices)
+
+
+def with_labels_first(rows: list[Row], header: list[str]) -> tuple[list[Row], list[str]]:
+    """A state's labels may also stand at the end of its rows."""
+    is_last = all(len(cells) > 1 and STATE_LABEL.fullmatch(cells[-1]) for _, cells in rows)
+    if len(rows) < 2 or not is_last or any(STATE_LABEL.fullmatch(cells[0]) for _, cells in rows):
+        return rows, header
+    width = len(rows[0][1])
+    header = [*header, ""] if len(header) == width - 1 else header
+    moved = [(number, [cells[-1], *cells[:-1]]) for number, cells in rows]
+    return moved, [header[-1], *header[:-1]] if len(header) == width else header
 
 
 def _side(rows: list[Row]) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ...exact import input_limits
 from ...exact.number_syntax import DECIMAL, shown
-from .labels import Row, without_labels
+from .labels import Row, with_labels_first, without_labels
 from .side_columns import without_side_columns
 from .table import StatedBound, Table, number_array
 from .text import is_numeric, read_cell, rejoin_numpy, words
@@ -35,6 +35,8 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
     if not separator:
         rows = list(zip((number for number, _ in rows), rejoin_numpy([cells for _, cells in rows]), strict=True))
     above = _split(block.headings[-1][1], separator) if block.headings else []
+    if square:
+        rows, above = with_labels_first(rows, above)
     if not above and (commented := dict(block.comments).get(block.rows[0][0] - 1)):
         rows, _, notes = without_side_columns(rows, _split(commented.lstrip(' \t"#%/'), separator), square)
     else:
@@ -102,7 +104,9 @@ def _separator(lines: list[str]) -> str:
     """The character between entries, or nothing for spaces."""
     inner = [re.sub(r'"[^"]*"', "x", line).strip().rstrip(";,\t ") for line in lines]
     for mark in ";\t":
-        if any(re.search(f"(?<!,){mark}", line) for line in inner):
+        marked = [bool(re.search(f"(?<!,){mark}", line)) for line in inner]
+        is_in_note = not all(marked) and all(line.count(",") > 1 and "." in "".join(inner[:4]) for line in inner)
+        if any(marked) and not is_in_note:
             return mark
     if not any("," in line for line in inner):
         return ""

@@ -29,6 +29,7 @@ class NamedState:
 
 
 def white_noise(dims: tuple[int, ...]) -> State:
+    """The maximally mixed state."""
     return State(dims, noise=ONE)
 
 
@@ -51,14 +52,17 @@ def _two_qutrits(parts: list[tuple[fmpq, dict[str, Number]]]) -> GivenState:
 
 
 def collins_gisin() -> GivenFamily:
+    """From |01> at p = 0 to (2|00> + |11>)/sqrt(5) at p = 1."""
     return GivenFamily(_superposition((2, 2), {0b01: 1}), _superposition((2, 2), {0b00: 2, 0b11: 1}))
 
 
 def isotropic(d: int) -> GivenFamily:
+    """From white noise to the maximally entangled state of two d-level systems."""
     return GivenFamily(white_noise((d, d)), _superposition((d, d), {k * d + k: 1 for k in range(d)}))
 
 
 def werner(d: int) -> GivenFamily:
+    """From white noise to the normalised antisymmetric projector, which for qubits is the singlet."""
     if d == 2:
         return GivenFamily(white_noise((2, 2)), _superposition((2, 2), {0b01: 1, 0b10: -1}))
     weight = fmpq(1, d * (d - 1))
@@ -71,6 +75,7 @@ def werner(d: int) -> GivenFamily:
 
 
 def horodecki(p: fmpq) -> GivenState:
+    """P. Horodecki's bound entangled state of two qutrits, whose parameter is usually called a."""
     one, weight = Number(ONE), 1 / (8 * p + 1)
     parts = [(p * weight, {basis: one}) for basis in ("01", "02", "10", "12", "21")]
     parts.append((p * weight, {"00": one, "11": one, "22": one}))
@@ -79,6 +84,7 @@ def horodecki(p: fmpq) -> GivenState:
 
 
 def vertesi_brunner() -> GivenState:
+    """Vertesi and Brunner's PPT state of rank four, as a mixture of its eigenvectors."""
     one, small, large = Number(ONE), Number(fmpq(1, 60)), Number(fmpq(3, 10))
     a = Number(fmpq(131, 2)).sqrt() / Number(fmpq(12))
     return _two_qutrits(
@@ -101,6 +107,7 @@ def _bell_entry(name: str, description: str, first: int, sign: int) -> NamedStat
 
 
 def pure(theta: Angle) -> GivenState:
+    """cos(theta)|00> + sin(theta)|11>."""
     eighths = 4 * theta.amount
     if not eighths or (theta.of_pi and eighths.q == 1):
         # By Niven's theorem no other angle that can be written here gives a rational state.
@@ -111,10 +118,12 @@ def pure(theta: Angle) -> GivenState:
 
 
 def ghz(n: int) -> GivenState:
+    """(|0...0> + |1...1>)/sqrt(2) on n qubits."""
     return GivenState(_superposition((2,) * n, {0: 1, 2**n - 1: 1}))
 
 
 def w(n: int) -> GivenState:
+    """The even superposition of the n states with one qubit in |1>."""
     return GivenState(_superposition((2,) * n, {2**k: 1 for k in range(n)}))
 
 

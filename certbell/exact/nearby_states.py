@@ -31,10 +31,12 @@ def short_above(value: fmpq) -> fmpq:
 
 
 def squared_norm(values: Iterable[Gaussian]) -> fmpq:
+    """The sum of |z|^2."""
     return sum((real * real + imag * imag for real, imag in values), ZERO)
 
 
 def has_short_denominator(values: Iterable[Gaussian]) -> bool:
+    """Whether the common denominator is within the limit on a number's bits."""
     common = fmpz(1)
     for denominator in {part.q for value in values for part in value}:
         common = common.lcm(denominator)
@@ -58,14 +60,17 @@ def ray_distance(first: Matrix, second: Matrix) -> fmpq:
 
 
 def row(values: Sequence[Gaussian]) -> Matrix:
+    """A ket as `State` stores it: a 1 x n matrix."""
     return Matrix.from_entries({(0, k): value for k, value in enumerate(values)}, 1, len(values))
 
 
 def pure_state(ket: Matrix, dims: tuple[int, ...], noise: fmpq = ZERO) -> State:
+    """The state along a 1 x n ket of any length, mixed with white noise of weight `noise`."""
     return State(dims, noise, (((1 - noise) / squared_norm(ket.entries().values()), ket),))
 
 
 def rounded(value: Gaussian, factor: fmpq) -> Gaussian:
+    """value * factor, with each part rounded to a whole number."""
     return fmpq(nearest_integer(value[0] * factor)), fmpq(nearest_integer(value[1] * factor))
 
 

@@ -59,6 +59,7 @@ def decimal(text: str) -> Number:
 
 @lru_cache(maxsize=4096)
 def parse_number(text: str) -> Number:
+    """A numeral or a formula, such as 0.1-0.2i or exp(i*pi/4)/sqrt(2)."""
     try:
         if len(text) > input_limits.CELL_CHARACTERS:
             raise InputError(f"it is longer than {input_limits.CELL_CHARACTERS} characters")
@@ -79,6 +80,7 @@ def joined(real: Number, imag: Number) -> Number:
 
 
 def parse_rational(text: str) -> fmpq:
+    """As `parse_number`, for a value that must be real and exact."""
     number = parse_number(text)
     if not number.is_rational or number.imag:
         raise InputError(f"{shown(text)} is not a real rational number: write a decimal or a fraction")
@@ -86,6 +88,7 @@ def parse_rational(text: str) -> fmpq:
 
 
 def tokens_of(text: str) -> list[str]:
+    """Numerals, names and signs, for `Arithmetic`."""
     # Mathematica marks precision with a backtick.
     return _TOKEN.findall(re.sub(r"(?<=[0-9.])`[0-9.]*", "", text))
 
@@ -98,52 +101,64 @@ class Arithmetic(ABC, Generic[Value]):
         self.depth = self.places = self.figures = 0
 
     @abstractmethod
-    def lifted(self, number: Number) -> Value: ...
+    def lifted(self, number: Number) -> Value:
+        """The number as a value."""
 
     @abstractmethod
-    def number(self, value: Value) -> Number | None: ...
+    def number(self, value: Value) -> Number | None:
+        """The number that the value is, if it is one."""
 
     @abstractmethod
-    def add(self, left: Value, right: Value) -> Value: ...
+    def add(self, left: Value, right: Value) -> Value:
+        """left + right. It may change `left`."""
 
     @abstractmethod
-    def multiply(self, left: Value, right: Value) -> Value: ...
+    def multiply(self, left: Value, right: Value) -> Value:
+        """left * right, in that order."""
 
     def starts_factor(self, token: str) -> bool:
         """Whether it may follow another factor with no sign between them."""
         return token.isalpha() or token in ("(", "{", "√")
 
     def whole(self) -> Value:
+        """The value of all the tokens."""
         value = self.sum()
         if self.tokens:
             raise InputError(f"unexpected {shown(self.peek())}")
         return value
 
     def peek(self) -> str:
+        """The next token, or nothing at the end."""
         return self.tokens[-1] if self.tokens else ""
 
     def take(self, *wanted: str) -> str:
+        """Consume the next token if it is one of these; otherwise return nothing."""
         return self.tokens.pop() if self.peek() in wanted else ""
 
     def scalar(self, value: Value) -> Number:
+        """As `number`, but any other value is refused."""
         number = self.number(value)
         if number is None:
             raise InputError("only a number can be a divisor, an exponent, a base or a function's argument")
         return number
 
     def divide(self, top: Value, bottom: Value) -> Value:
+        """top / bottom, where `bottom` must be a number."""
         return self.multiply(top, self.lifted(Number(ONE) / self.scalar(bottom)))
 
     def signed(self, read: Callable[[], Value]) -> Value:
+        """What `read` gives, after an optional sign."""
         return self.multiply(self.lifted(Number(-ONE)), read()) if self.take("+", "-") == "-" else read()
 
     def sum(self) -> Value:
+        """Products joined by + and -."""
         value = self.product()
         while self.peek() in ("+", "-"):
             value = self.add(value, self.signed(self.product))
         return value
 
     def product(self) -> Value:
+        """Powers joined by *, / or nothing."""
         value, divided = self.signed(self.power), False
         while True:
             if self.take("*", "×"):
@@ -160,6 +175,7 @@ class Arithmetic(ABC, Generic[Value]):
                 return value
 
     def power(self) -> Value:
+        """An atom with an optional exponent, or e^x."""
         if self.tokens[-2:] in (["^", "e"], ["^", "E"]):
             del self.tokens[-2:]
             is_bracketed, exponent = self.peek() in _CLOSERS, self.scalar(self.signed(self.atom))
@@ -172,6 +188,7 @@ class Arithmetic(ABC, Generic[Value]):
         return self.lifted(self.scalar(base) ** self.scalar(self.signed(self.atom)))
 
     def atom(self) -> Value:
+        """One operand, within the limit on nesting."""
         if not self.tokens:
             raise InputError("a number is missing")
         self.depth += 1
@@ -182,6 +199,7 @@ class Arithmetic(ABC, Generic[Value]):
         return value
 
     def operand(self, token: str) -> Value:
+        """The value that starts with this token. Subclasses add their own kinds."""
         if token in ("(", "{"):
             return self.closed_by(_CLOSERS[token])
         if token == "frac":
@@ -189,6 +207,7 @@ class Arithmetic(ABC, Generic[Value]):
         return self.lifted(self.constant(token))
 
     def constant(self, token: str) -> Number:
+        """A numeral, i, pi, or a function of a number."""
         if re.fullmatch(DECIMAL, token):
             value = decimal(token)
             self.places, self.figures = max(self.places, value.places), max(self.figures, value.figures)
@@ -209,6 +228,7 @@ class Arithmetic(ABC, Generic[Value]):
         raise InputError(f"unexpected {shown(token)}")
 
     def closed_by(self, closer: str) -> Value:
+        """A sum and its closing bracket."""
         value = self.sum()
         if not self.take(closer):
             raise InputError(f"{closer!r} is missing")

@@ -35,6 +35,7 @@ class Number:
 
     @property
     def is_rational(self) -> bool:
+        """Whether both parts are exact fractions."""
         return self.radicand == 1 and not self.spread
 
     @property
@@ -59,6 +60,7 @@ class Number:
         return self if self.radicand == 1 else _enclosure(operator.pos, self)
 
     def conjugate(self) -> "Number":
+        """The complex conjugate."""
         return replace(self, imag=-self.imag)
 
     def __neg__(self) -> "Number":
@@ -117,15 +119,19 @@ class Number:
         return _enclosure(lambda ball: ball.root(degree), self)
 
     def sqrt(self) -> "Number":
+        """The principal root, which is exact for a real fraction."""
         return self._root(2)
 
     def exp(self) -> "Number":
+        """An enclosure, but for exp(0)."""
         return _enclosure(acb.exp, self) if self else Number(ONE)
 
     def cos(self) -> "Number":
+        """An enclosure, but for cos(0)."""
         return _enclosure(acb.cos, self) if self else Number(ONE)
 
     def sin(self) -> "Number":
+        """An enclosure, but for sin(0)."""
         return self and _enclosure(acb.sin, self)
 
 
@@ -140,6 +146,7 @@ def working_precision(bits: int) -> Iterator[None]:
 
 
 def pi() -> Number:
+    """An enclosure of pi."""
     return _enclosure(acb.pi)
 
 

@@ -24,6 +24,7 @@ def blaming(source: object) -> Iterator[None]:
 
 
 def is_name(source: object, names: Sequence[str]) -> bool:
+    """Whether this is one of `names`, with or without parameters."""
     return isinstance(source, str) and find_name(source, names) is not None
 
 
@@ -33,11 +34,12 @@ def is_dirac(source: object) -> bool:
 
 
 def exists(path: str | Path) -> bool:
-    # Unlike Path.exists, this is False for a name that is too long or holds a NUL.
+    """Unlike Path.exists, this is False for a name that is too long or holds a NUL."""
     return os.path.exists(path)  # noqa: PTH110
 
 
 def shadowed(name: str) -> tuple[str, ...]:
+    """A notice, if a file has this catalogue name."""
     is_file = exists(name) and Path(name).is_file()
     return (f"{name} is read as a name; write ./{name} for the file",) if is_file else ()
 

@@ -25,6 +25,7 @@ _SETTINGS = re.compile(
 """A column of labels for each party, before one value and perhaps its error."""
 _CORNER = re.compile(r'[\s,;"]*[^\W\d][\w ]*\\ ?[^\W\d]')
 """A cell such as Alice\\Bob starts a header, even one of numbers."""
+_TABLE_NAME = re.compile(r"(?i)^\W*+(?![ab]_?[0-9])\w+\W*$|\b(?:table|inequality|facet|name)\b")
 _PAGE = re.compile(r"\s*(?:(\w*)\(:,:((?:,[0-9]{1,4})+)\)|()\[:, :((?:, [0-9]{1,4})+)\]) =\s*")
 _SCALE = re.compile(rf"\s*({DECIMAL}) +\*\s*")
 _COLUMNS = re.compile(r"\s*Columns? ([0-9]{1,6})(?: (?:through|and) [0-9]+)?:?\s*")
@@ -78,19 +79,27 @@ def read_grids(text: str, square: bool) -> list[tuple[str, Table]]:
 def _rejoined(blocks: list[Block]) -> list[Block]:
     """A comment may also head a few rows within one table, such as those of one setting."""
     joined = blocks[:1]
-    for above, block in pairwise(blocks):
-        comments = [line for number, line in block.comments if number < block.rows[0][0]]
-        is_adjacent = not block.headings and block.rows[0][0] - above.rows[-1][0] == len(comments) + 1
-        names = re.search(r"(?i)^\W*(?![ab]_?[0-9])\w+\W*$|\b(?:table|inequality|facet|name)\b", " ".join(comments))
-        widths = {len(re.findall(r"[^\s,;|]+", own.rows[0][1])) for own in (above, block)}
-        sizes = len(joined[-1].rows), len(block.rows)
-        is_one_table = sum(sizes) in widths or (min(sizes) < 3 and sizes != (2, 2))
-        is_name = names and (min(sizes) == 1 or sum(sizes) not in widths or above.comments or above.headings)
-        if is_adjacent and not (is_name or above.bound) and len(widths) == 1 and is_one_table:
-            last = joined.pop()
-            block = Block(last.headings, last.comments + block.comments, last.rows + block.rows, block.bound)
-        joined.append(block)
+    for block in blocks[1:]:
+        if _continues(joined[-1], block):
+            joined[-1].comments += block.comments
+            joined[-1].rows += block.rows
+            joined[-1].bound = block.bound
+        else:
+            joined.append(block)
     return joined
+
+
+def _continues(above: Block, block: Block) -> bool:
+    """Only comments lie between them, which name no table, and together they look more like a table than apart."""
+    comments = [line for number, line in block.comments if number < block.rows[0][0]]
+    width, own_width = (len(re.findall(r"[^\s,;|]+", own.rows[0][1])) for own in (above, block))
+    is_adjacent = not block.headings and block.rows[0][0] - above.rows[-1][0] == len(comments) + 1
+    if above.bound or not is_adjacent or width != own_width:
+        return False
+    sizes = len(above.rows), len(block.rows)
+    if _TABLE_NAME.search(" ".join(comments)):
+        return sum(sizes) == width and min(sizes) > 1 and not (above.comments or above.headings)
+    return sum(sizes) == width or (min(sizes) < 3 and sizes != (2, 2))
 
 
 def _is_display_line(line: str) -> bool:

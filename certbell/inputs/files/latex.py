@@ -6,6 +6,7 @@ from ...errors import InputError
 from ...exact import input_limits
 from ...exact.number_syntax import shown
 
+_COMMENT = r"(?m)(?<!\\)%.*|^[ \t]*#.*"
 _COLUMN_TYPES = r"(?:\{(?:[^{}]|\{[^{}]*\})*\})"
 _BEGIN = re.compile(rf"\\begin\{{(?:([pbB]?(?:small)?matrix)\*?\}}(?:\[[lcr]\])?|(array|tabular)\}}{_COLUMN_TYPES}?)")
 _WRAPPING = (
@@ -33,13 +34,13 @@ _INNERMOST = [
 
 def from_latex(text: str) -> str:
     """Any other text is returned as it is. Comments are kept, and what surrounds a matrix must still be readable."""
-    bare = re.sub(r"(?m)(?<!\\)%.*|^[ \t]*#.*", "", text) if "\\begin{" in text else ""
+    bare = re.sub(_COMMENT, "", text) if "\\begin{" in text else ""
     if not _BEGIN.search(bare):
         return text
     if len(text) > input_limits.EXPRESSION_CHARACTERS:
         raise InputError(f"a matrix in LaTeX may have at most {input_limits.EXPRESSION_CHARACTERS} characters")
-    lines = re.findall(r"(?m)(?<!\\)%.*|^[ \t]*#.*", text)
-    bare = re.sub(r"\\caption\{(.*)\}", r"% \1", re.sub(r"\\\\(?:\[[0-9.]+ ?[a-z]{2}\])?", "\v", bare))
+    lines = re.findall(_COMMENT, text)
+    bare = re.sub(r"\\caption\{(.{0,2000})\}", r"% \1", re.sub(r"\\\\(?:\[[0-9.]+ ?[a-z]{2}\])?", "\v", bare))
     rest = re.sub(_WRAPPING, " ", bare)
     while begin := _BEGIN.search(rest):
         kind = begin[1] or begin[2]
@@ -58,6 +59,7 @@ def from_latex(text: str) -> str:
 
 
 def _plain(formula: str) -> str:
+    formula = " ".join(formula.split())
     for pattern, plain in _SPELLINGS:
         formula = re.sub(pattern, plain, formula)
     for _ in range(input_limits.NESTING):
@@ -83,6 +85,6 @@ def _lead(text: str) -> str:
 
 
 def _tail(text: str) -> str:
-    text = re.sub(r"\s*\^\s*\{?\s*\\dagger\}?", "'", text)
+    text = re.sub(r"\s*\^\s*\{?\s*\\dagger\}?", "'", " ".join(text.split()))
     text = re.sub(r"\s*\^\s*\{?\s*(?:\\math\w\w\{T\}|T|\\top|\\intercal)\}?", ".'", text)
     return text.strip().rstrip(".,")

@@ -9,6 +9,8 @@ Any other mention is doubtful: the file is read as it stands, and a notice quote
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate, islice
 from math import prod
 
 import numpy as np
@@ -21,6 +23,10 @@ from .topics import Topic
 
 _LONGEST_REMARK = 2_000
 """Characters read of one remark, which bounds the time that a pattern can take."""
+_MOST_CHARACTERS = 2**17
+"""Of the remarks on one table that are read from its start, and again from its end."""
+_MOST_MENTIONS = 8
+"""Of one topic in one remark."""
 _LONGEST_QUOTE = 120
 _MOST_QUOTED = 3
 """Doubtful remarks quoted on one topic."""
@@ -74,9 +80,9 @@ class Said:
 
 def mentions(topic: Topic, remarks: Sequence[str]) -> Iterator[Mention]:
     """A mention that is denied, as in "not transposed", is left out."""
-    for remark in remarks:
-        line = _without_addresses(remark)
-        for found in topic.pattern.finditer(line):
+    for remark in dict.fromkeys([*_first(remarks), *_first(remarks[::-1])[::-1]]):
+        line = _without_addresses(remark[:_LONGEST_REMARK])
+        for found in islice(topic.pattern.finditer(line), _MOST_MENTIONS):
             group = found.lastindex or 0
             if topic.is_meant and not topic.is_meant(found[group]):
                 continue
@@ -163,9 +169,15 @@ def heeded(table: Table, square: bool) -> Table:
     return table if table.bound else unless_declared(table, topics.OTHER_BOUND, "there is a bound", advice)
 
 
+def _first(remarks: Sequence[str]) -> list[str]:
+    totals = accumulate(min(len(remark), _LONGEST_REMARK) for remark in remarks)
+    return [remark for remark, total in zip(remarks, totals, strict=True) if total <= _MOST_CHARACTERS]
+
+
+@lru_cache(maxsize=1024)
 def _without_addresses(remark: str) -> str:
     """The words in a link, a path or a file's name say nothing about the numbers."""
-    pieces = re.split(r"([\s,;]+)", remark[:_LONGEST_REMARK])
+    pieces = re.split(r"([\s,;]+)", remark)
     return "".join("link" if _ADDRESS.search(piece) else piece for piece in pieces).replace("_", " ")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .labels import Row
 from .text import is_numeric
 
+_LONGEST_HEADING = 80
 _NOTES = re.compile(r"(?i)(?:notes?|remarks?|comments?|description|bemerkung(?:en)?|kommentare?|notiz(?:en)?)")
 _ERRORS = re.compile(
     r"(?i)(?:\w+[ _-])?(?:err(?:ors?)?(?:[ _]?bars?)?|std\.?[ _]?(?:err(?:or)?|dev(?:iation)?)?\.?|s[de]m?|sigma|σ"
@@ -16,7 +17,7 @@ _VALUES = re.compile(
     r"|re|real|[ETP]|[HV01]{2,}"
 )
 """A heading that shows a line to be a header, and not a sentence with the word "error" in it."""
-_WITH_ERROR = re.compile(r"\s*(?:±|\+/-)\s*[0-9.,]+(?:[eE]-?[0-9]+)?$")
+_WITH_ERROR = re.compile(r"(?:±|\+/-)\s*[0-9.,]+(?:[eE]-?[0-9]+)?$")
 _ERRORS_NOTICE = "left out the error bars: the theorem is about the values, and about a ball only if a radius is given"
 
 
@@ -41,7 +42,7 @@ def without_side_columns(rows: list[Row], header: list[str], square: bool) -> tu
     # Labels in a column for each party are one cell by now, but still have a heading each.
     shift = len(header) - width
     is_aligned = not shift or (shift > 0 and re.fullmatch(f"[IXYZHVDARL]{{{shift + 1}}}", "".join(rows[0][1][:1])))
-    names = dict(enumerate(header[shift:])) if is_aligned else {}
+    names = {k: name[:_LONGEST_HEADING] for k, name in enumerate(header[shift:])} if is_aligned else {}
     if shift == 1 and is_note_heading(header[-1]) and not is_aligned:  # No row has a note.
         return rows, header[:-1], Notes((), ())
     notes = {k for k, name in names.items() if k and is_note_heading(name) and not _holds_numbers(rows, k)}
@@ -57,7 +58,7 @@ def without_side_columns(rows: list[Row], header: list[str], square: bool) -> tu
         _WITH_ERROR.search(cell) for _, cells in kept for cell in cells if "±" in cell or "+/" in cell
     )
     if has_bars:
-        kept = [(number, [_WITH_ERROR.sub("", cell) for cell in cells]) for number, cells in kept]
+        kept = [(number, [_WITH_ERROR.sub("", cell).rstrip() for cell in cells]) for number, cells in kept]
     header = [name for k, name in enumerate(header) if not names or k - shift not in dropped]
     notices = ("left out a column of notes",) * bool(remarks) + (_ERRORS_NOTICE,) * bool(errors or has_bars)
     return kept, header, Notes(remarks, notices)

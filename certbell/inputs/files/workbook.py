@@ -20,6 +20,8 @@ from .text import UNCALCULATED
 _WARNINGS = Lock()
 _FREE_ELEMENTS, _ELEMENTS_PER_BYTE = 2**17, 2
 """openpyxl makes an object of each XML element. A sheet of zeros, which packs best, has under one for each byte."""
+_CHARACTERS_PER_ELEMENT = 32
+"""Room for a complex number in full. It stops one long string that many cells share."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -41,10 +43,16 @@ def read_sheets(path: Path) -> dict[str, str]:
         is_stale = _asks_for_calculation(path)
         values, formulas = (load_workbook(stream, True, data_only=only, keep_links=False) for only in (True, False))
         sheets, room = {}, input_limits.TABLE_CELLS
+        characters = min(input_limits.TEXT_BYTES, _CHARACTERS_PER_ELEMENT * _most_elements(path))
         with closing(values), closing(formulas):
             for sheet, source in zip(values.worksheets, formulas.worksheets, strict=True):
-                sheets[sheet.title], room = _as_text(sheet, source, room, is_stale)
+                sheets[sheet.title], room = _as_text(sheet, source, room, characters, is_stale)
+                characters -= len(sheets[sheet.title])
     return sheets
+
+
+def _most_elements(path: Path) -> int:
+    return _FREE_ELEMENTS + _ELEMENTS_PER_BYTE * path.stat().st_size
 
 
 def _require_small(path: Path) -> None:
@@ -52,7 +60,7 @@ def _require_small(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > input_limits.TEXT_BYTES:
             raise InputError(f"a workbook may unpack to at most {input_limits.TEXT_BYTES} bytes: save the table alone")
-        room = _FREE_ELEMENTS + _ELEMENTS_PER_BYTE * path.stat().st_size
+        room = _most_elements(path)
         for member in archive.infolist():
             with archive.open(member) as stream:
                 content = stream.read(member.file_size + 1).replace(b"\0", b"")
@@ -81,7 +89,7 @@ def _asks_for_calculation(path: Path) -> bool:
     return any(own.get("fullCalcOnLoad") in ("1", "true") for own in book.iterfind("{*}calcPr"))
 
 
-def _as_text(sheet: Any, source: Any, room: int, is_stale: bool) -> tuple[str, int]:
+def _as_text(sheet: Any, source: Any, room: int, most_characters: int, is_stale: bool) -> tuple[str, int]:
     """Also what is left of the room for cells, empty ones included."""
     for own in (sheet, source):
         own.reset_dimensions()  # The size that a sheet states may be wrong.
@@ -90,7 +98,7 @@ def _as_text(sheet: Any, source: Any, room: int, is_stale: bool) -> tuple[str, i
     for row, typed in zip(sheet.rows, source.rows, strict=True):
         room -= max(len(row), 1)
         characters = text.tell() + sum(len(cell.value) for cell in row if isinstance(cell.value, str))
-        if room < 0 or characters > input_limits.TEXT_BYTES:
+        if room < 0 or characters > most_characters:
             raise InputError(f"the workbook has more than {input_limits.TABLE_CELLS} cells, or too much text")
         cells = [
             UNCALCULATED if formula.data_type == "f" and _lacks_value(cell, is_stale) else _spelled(cell.value)

@@ -17,6 +17,7 @@ from ..files.remarks import mentions
 from ..files.table import Array, Table, checked, number_array, to_floats, to_number
 
 MOST_QUBITS = 7
+"""The 4^n expectations are summed in exact arithmetic, which takes seconds at this size."""
 LABELLING = "label its rows and columns with I, X, Y and Z, and it is read as the state that it describes"
 _SIGMA = re.compile(r"(?i)(?:\\?sigma|σ|\bs)[_ ]?\{?([0-3ixyz])\}?")
 

@@ -1,4 +1,8 @@
-"""Large dense matrices as weighted kets, which the checker accepts without any elimination."""
+"""Large dense matrices as weighted kets, which the checker accepts without any elimination.
+
+An n x n matrix is written as noise * 1/n + the sum of w_k |v_k><v_k|. If that holds exactly with few kets, Cholesky's
+method with pivoting finds them in fractions. Otherwise the kets are eigenvectors, rounded to whole numbers.
+"""
 
 from collections.abc import Iterator
 from math import prod
@@ -14,7 +18,9 @@ from ..files.precision import EPSILON, norm_above, simple_fraction
 from ..files.table import Array
 
 BITS = 54
+"""Binary places kept of an eigenvector: all that a double has, while its entries still fit in 64 bits."""
 MOST_EXACT_KETS = 16
+"""The fractions of Cholesky's method grow with each ket."""
 
 
 def fits_as_entries(array: Array) -> bool:

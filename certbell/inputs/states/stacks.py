@@ -8,11 +8,14 @@ import numpy as np
 from ...errors import InputError
 from ...exact import input_limits
 from ...messages import Option
+from ..files.precision import MOST_FORGIVEN
 from ..files.table import Array, Table, checked, join_parts, to_floats
 from ..parties import written
 
 SAMPLE = 15
 """Members looked at to tell how a stack is laid out. Most must be normalised; the rest may be broken."""
+NORM_SLACK = 0.01
+"""A member within this of norm or trace 1 counts as normalised: two printed decimals leave that much."""
 
 
 @dataclass(frozen=True)
@@ -25,10 +28,12 @@ class Members:
 
     @property
     def is_stack(self) -> bool:
+        """False for one ket or matrix."""
         return self.axes > 0
 
     @property
     def size(self) -> int:
+        """The dimension of each state."""
         return int(self.arrays.shape[-1])
 
     def __len__(self) -> int:
@@ -42,11 +47,13 @@ class Members:
         return member
 
     def notices_for(self, index: int) -> tuple[str, ...]:
+        """How the array was read, and where this member lies in it."""
         place = f"member {index} is at {list(self._place(index))} in the stack, counting from 0"
         return (*self.notices, place) if self.axes > 1 else self.notices
 
 
 def members(table: Table, dims: tuple[int, ...] | None) -> Members:
+    """The states in an array. Of several readings, the one whose members are normalised and fit `dims` wins."""
     array = table.array.squeeze()
     if array.ndim == 0 or array.size == 0:
         raise InputError("expected a ket or a matrix, found " + ("one number" if array.size else "an empty array"))
@@ -105,7 +112,7 @@ def _is_normalised(member: Array) -> bool:
     except InputError:
         return False
     with np.errstate(all="ignore"):
-        return bool(abs((np.linalg.norm(values) if member.ndim == 1 else values.sum()) - 1) < 0.01)
+        return bool(abs((np.linalg.norm(values) if member.ndim == 1 else values.sum()) - 1) < NORM_SLACK)
 
 
 def _from_parts(array: Array) -> list[Members]:
@@ -128,6 +135,6 @@ def _from_parts(array: Array) -> list[Members]:
             continue
         values = to_floats(matrix)
         with np.errstate(all="ignore"):
-            if abs(values.trace() - 1) < 0.05 and np.abs(values - values.conj().T).max() < 0.011:
+            if abs(values.trace() - 1) < MOST_FORGIVEN and np.abs(values - values.conj().T).max() < 1.1 * NORM_SLACK:
                 found.append(Members(matrix, notices=(f"read the real and imaginary parts {where}",)))
     return found

@@ -15,7 +15,7 @@ _COMMANDS = (
 _SYMBOLS = str.maketrans(
     {word[0]: f"\\{word[1:]} " for word in _COMMANDS.split()} | {"°": r"^\circ ", "′": "{}'", "%": r"\%"}
 )
-_LETTERS = str.maketrans({"é": r"\'e", "í": r"\'{\i}", "ü": r"\"u", "ç": r"\c{c}", "ß": r"{\ss}"})
+_LETTERS = str.maketrans({"é": r"\'e", "í": r"\'{\i}", "ó": r"\'o", "ü": r"\"u", "ç": r"\c{c}", "ß": r"{\ss}"})
 _WIDTHS = {".": 0.6, "-": 1.6, "=": 1.6, "°": 1.0}
 _OPENING = r"""\documentclass{article}
 \begin{document}

@@ -27,7 +27,7 @@ def ln(x: Fraction) -> Fraction:
 def threshold(m: int, confidence: Fraction = CONFIDENCE) -> Fraction:
     """The root of t = m + m ln(t/m) - ln(1 - confidence), by Newton's method, to about 50 digits."""
     t = 2 * m - 2 * ln(1 - confidence)
-    for _ in range(12):
+    for _ in range(25):
         t = (t - (t - m - m * ln(t / m) + ln(1 - confidence)) / (1 - m / t)).limit_denominator(10**50)
     return t
 

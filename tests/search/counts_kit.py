@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from flint import fmpq
 
-from certbell.exact.arrays import rounded
+from certbell.exact.arrays import from_matrix, rounded
 from certbell.exact.counts import CountedCell, GivenCounts
 from certbell.search.counts.tomography import Tomography
 
@@ -38,8 +38,7 @@ def random_state(rng, size, rank):
 
 
 def effect(cell):
-    factors = ([[complex(float(f.real[i, j]), float(f.imag[i, j])) for j in range(f.shape[0])] for i in range(f.shape[0])] for f in cell.factors)  # fmt: skip
-    return float(cell.weight) * reduce(np.kron, map(np.array, factors))
+    return float(cell.weight) * reduce(np.kron, map(from_matrix, cell.factors))
 
 
 def _cells(rho, basis, trials, rng):

@@ -8,19 +8,23 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from ...checker.matrix import ZERO
 from ...exact.encoding import Json
 from ...exact.problem import GivenState
-from ..locality.decision import Decision
 from ..settings import OutOfTime, Settings
-from .ball import DIAMETER, Ball, enclosing_ball
+from .ball import DIAMETER, Ball, ball_around
 from .tomography import Tomography
 from .violation import Candidate
 
-Searcher = Callable[[GivenState, fmpq, Settings], Decision]
+if TYPE_CHECKING:
+    from ..locality.decision import Decision
+    from ..noise.restating import AroundTheDetectors
+
+Searcher = Callable[[GivenState, fmpq, Settings], "Decision | AroundTheDetectors"]
 """Makes the search for a state with a radius, behind any channels that were asked for."""
 
 FIRST_LOOK, LATER_LOOK = 3.0, 10.0
@@ -42,13 +46,13 @@ class RegionDecision:
         self.tomography, self._settings, self._searcher = tomography, settings, searcher
         self.candidate: Candidate | None = None
         self.ball: Ball | None = None
-        self.on_ball: Decision | None = None
+        self.on_ball: Decision | AroundTheDetectors | None = None
         self.fit_is_local = False
 
-    def _look_at(self, given: GivenState, seconds: float) -> list[Json]:
+    def _look_at(self, given: GivenState, seconds: float, radius: fmpq = ZERO) -> list[Json]:
         self._settings.checkpoint()
         deadline = time.monotonic() + min(seconds, LARGEST_SHARE * self._settings.seconds_left)
-        search = self._searcher(given, ZERO, replace(self._settings, deadline=deadline))
+        search = self._searcher(given, radius, replace(self._settings, deadline=deadline))
         with suppress(OutOfTime):
             search.run()
         return search.theorems()
@@ -74,7 +78,7 @@ class RegionDecision:
         self._pursue(theorems)
         if self.candidate:
             return
-        self.ball = enclosing_ball(self.tomography)
+        self.ball = ball_around(self.tomography.arrays, self.tomography.fit)
         if self.ball.radius < DIAMETER:
             self.on_ball = self._searcher(self.tomography.as_given(self.ball.centre), self.ball.radius, self._settings)
             self.on_ball.run()
@@ -83,6 +87,10 @@ class RegionDecision:
             search = self._searcher(fit, ZERO, self._settings)
             search.run()
             self._pursue(search.theorems())
+
+    def is_local_within(self, radius: fmpq) -> bool:
+        """Whether a short search finds a local model for all states so near to the fit."""
+        return any(map(_is_model, self._look_at(self.tomography.as_given(self.tomography.state), FIRST_LOOK, radius)))
 
     def theorems(self) -> list[Json]:
         """A violation, a local model, or nothing."""

@@ -18,8 +18,8 @@ from ...checker.state import State
 from ...exact import encoding
 from ...exact.arrays import Array, adjoint, density
 from ...exact.decimals import ceil_significant, exact
-from ...exact.region_arrays import coordinates, hermitian
-from .tomography import MOST_BITS, Tomography, exact_state
+from ...exact.region_arrays import RegionArrays, coordinates, hermitian
+from .tomography import MOST_BITS, exact_state
 
 DIAMETER = fmpq(2)
 """Of the set of all states. A ball of this radius needs no proof."""
@@ -54,11 +54,10 @@ def _nearest_state(matrix: Array) -> Array:
     return state
 
 
-def enclosing_ball(tomography: Tomography) -> Ball:
+def ball_around(arrays: RegionArrays, fit: Array) -> Ball:
     """About the state nearest to the ellipsoid's centre. If the counts do not fix the state, its radius is 2."""
-    region, arrays = tomography.region, tomography.arrays
-    whole = Ball(State(region.dims, ONE), DIAMETER, ZERO)
-    variances = np.array([float(variance_above(n, region.threshold.above)) for group in region.counts for n in group])
+    whole, t = Ball(State(arrays.dims, ONE), DIAMETER, ZERO), exact(arrays.threshold)
+    variances = np.array([float(variance_above(int(n), t)) for n in arrays.counts])
     residuals = arrays.trials[:, None] * arrays.effects - np.outer(arrays.counts, arrays.total)
     # q(X) = |rows X|^2, but for the last row, whose square is taken away.
     rows = np.vstack([residuals / np.sqrt(2 * variances)[:, None], arrays.threshold**0.5 * arrays.total])
@@ -71,10 +70,10 @@ def enclosing_ball(tomography: Tomography) -> Ball:
         at_centre = rows @ coordinates(centre)
         return (signs * at_centre) @ slopes @ axes, signs @ at_centre**2
 
-    b, _ = linear_and_constant(tomography.fit)
-    nearest = _nearest_state(tomography.fit - hermitian(arrays.traceless @ axes @ (b / values)))
+    b, _ = linear_and_constant(fit)
+    nearest = _nearest_state(fit - hermitian(arrays.traceless @ axes @ (b / values)))
     bits = CENTRE_BITS + int(log2(arrays.size**2 * (1 + values[0]) ** 0.5))
-    centre = exact_state(nearest, region.dims, min(bits, MOST_BITS))
+    centre = exact_state(nearest, arrays.dims, min(bits, MOST_BITS))
     b, c = linear_and_constant(density(centre))
     mu = (1 + EXCESSES) / values[0]
     squares = mu**2 * (b**2 / (np.outer(mu, values) - 1)).sum(1) - mu * c

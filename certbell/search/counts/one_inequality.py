@@ -5,6 +5,7 @@ From below, measurements that suit the fit are turned to suit the region. From a
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
 
 from flint import fmpq
 
@@ -12,14 +13,24 @@ from ...checker.matrix import ZERO
 from ...exact.encoding import Json
 from ...exact.problem import GivenState
 from ..job import Job
+from ..lower.race import QUICK
 from ..one_state import Single
-from .ball import DIAMETER, Ball, enclosing_ball
+from .ball import DIAMETER, Ball, ball_around
 from .tomography import Tomography
 from .violation import Candidate
 from .witness import are_constant, on_any_state
 
-Searcher = Callable[[GivenState, fmpq], Single]
+if TYPE_CHECKING:
+    from ..noise.one_state import NoisySingle
+
+StateSearch: TypeAlias = "Single | NoisySingle"
+Searcher = Callable[[GivenState, fmpq], StateSearch]
 """Makes the search for a state with a radius, behind any channels that were asked for."""
+
+
+def _is_closed(search: StateSearch) -> bool:
+    verdict = search.verdict_theorem()
+    return verdict is not None and verdict["claim"]["upper"] is not None
 
 
 class RegionSearch:
@@ -29,39 +40,54 @@ class RegionSearch:
         self.job, self.tomography, self._searcher = job, tomography, searcher
         self.candidate: Candidate | None = None
         self._on_fit = searcher(tomography.as_given(tomography.state), ZERO)
-        self._on_ball: Single | None = None
+        self._on_ball: StateSearch | None = None
 
     @cached_property
     def ball(self) -> Ball:
         """One that holds the region."""
-        return enclosing_ball(self.tomography)
+        return ball_around(self.tomography.arrays, self.tomography.fit)
 
     @property
-    def on_ball(self) -> Single:
+    def on_ball(self) -> StateSearch:
         """The search for that ball."""
         if self._on_ball is None:
             self._on_ball = self._searcher(self.tomography.as_given(self.ball.centre), self.ball.radius)
         return self._on_ball
 
-    def _start_from(self, search: Single) -> None:
-        theorem = search.bound_theorem("lower")
-        if fmpq(theorem["claim"]["lower"]) <= self.job.local_bound:
-            return
-        before, candidate = self.candidate, Candidate.of(theorem, self.tomography, self.job.settings)
+    def violates(self) -> bool:
+        """Whether some measurements do throughout the region, in floating point."""
+        return self.candidate is not None and self.candidate.search.violates()
+
+    def _climb(self, candidate: Candidate) -> None:
         try:
             candidate.climb()
         finally:
-            self.candidate = before if before and before.search.value >= candidate.search.value else candidate
+            self.candidate = max(candidate, self.candidate or candidate, key=lambda one: one.search.value)
+
+    def _start_from(self, search: StateSearch) -> None:
+        theorem = search.bound_theorem("lower")
+        if fmpq(theorem["claim"]["lower"]) > self.job.local_bound:
+            self._climb(Candidate.of(theorem, self.tomography, self.job.settings))
+
+    def _start_roughly(self) -> None:
+        """Measurements that are to be turned need no polishing on the fit, which would take longer than the rest."""
+        if isinstance(search := self._on_fit, Single):
+            search.lower.explore(QUICK)
+            if search.violates() and search.lower.best:
+                self._climb(Candidate.without_channels(self.job, self.tomography, search.lower.best.effects()))
 
     def _start_from_worst_state(self) -> None:
         """The fit may owe its best measurements to what the counts know least about."""
-        if self.candidate and not self.candidate.search.violates():
+        if self.candidate and not self.violates():
             search = self._searcher(self.candidate.worst_state(), ZERO)
             search.bound("lower")
             self._start_from(search)
 
     def prove(self) -> None:
         """Seek a verdict."""
+        self._start_roughly()
+        if self.violates():
+            return
         self._on_fit.prove(cheaply=True)
         self._start_from(self._on_fit)
         self._start_from_worst_state()
@@ -76,7 +102,7 @@ class RegionSearch:
             self._start_from(self._on_fit)
             self._start_from_worst_state()
         if side != "lower":
-            self.on_ball.bound("upper")
+            self.on_ball.bound(side)
 
     def _lower_theorem(self) -> Json:
         if self.candidate:
@@ -103,12 +129,14 @@ class RegionSearch:
             return violation
         if self._on_ball is None:
             return self._lower_theorem()
-        verdict = self._on_ball.verdict_theorem()
-        return self.bound_theorem("upper" if verdict and verdict["claim"]["upper"] is not None else "both")
+        return self.bound_theorem("upper" if self.shows_no_violation() else "both")
 
-    def shows_no_violation(self, radius: fmpq) -> bool:
+    def shows_no_violation(self) -> bool:
+        """Whether the upper bound for the region has come down to the local bound."""
+        return self._on_ball is not None and _is_closed(self._on_ball)
+
+    def is_closed_within(self, radius: fmpq) -> bool:
         """Whether the quick methods show that no state so near to the fit violates."""
         search = self._searcher(self.tomography.as_given(self.tomography.state), radius)
         search.prove(cheaply=True)
-        verdict = search.verdict_theorem()
-        return verdict is not None and verdict["claim"]["upper"] is not None
+        return _is_closed(search)

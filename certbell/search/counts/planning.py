@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from ...exact.decimals import exact
+from ...exact.region_arrays import RegionArrays
+from .ball import DIAMETER, ball_around
 from .likelihood import WorstStates
+from .tomography import Tomography
 from .violation import Candidate
 
 MOST_TIMES = 2.0**20
@@ -24,23 +26,34 @@ def _least_factor(is_enough: Callable[[float], bool], steps: int) -> float | Non
     return factors[index] if index < steps else None
 
 
-def times_for_violation(candidate: Candidate) -> float | None:
-    """With these measurements. The counts are taken to be the expected ones, and then G is lowest at 0.
+def _typical(tomography: Tomography, times: float) -> RegionArrays:
+    """The region of so many times the expected counts, for which the least G is 0.
 
-    In a real sample its least value is about half the number of cells that the state's parameters leave free.
+    In a real sample it is about half the number of cells that the state's parameters leave free, so t is lowered.
     """
-    tomography = candidate.search.tomography
     arrays, fitted = tomography.arrays, tomography.arrays.size**2 - 1 - tomography.unmeasured
-    typical = replace(arrays, threshold=arrays.threshold - max(0, arrays.free_cells - fitted) / 2)
-    expected = arrays.expected(tomography.fit)
+    threshold = arrays.threshold - max(0, arrays.free_cells - fitted) / 2
+    return replace(arrays, counts=times * arrays.expected(tomography.fit), threshold=threshold)
+
+
+def times_for_violation(candidate: Candidate) -> float | None:
+    """With the candidate's measurements."""
+    tomography = candidate.search.tomography
 
     def is_enough(times: float) -> bool:
-        solver = WorstStates(typical.with_counts(times * expected), tomography.fit)
+        solver = WorstStates(_typical(tomography, times), tomography.fit)
         return solver.solve(candidate.best.operator, ROUGH).value > candidate.local_bound
 
     return _least_factor(is_enough, 2**HALVINGS)
 
 
-def times_for_no_violation(radius: fmpq, bears: Callable[[fmpq], bool]) -> float | None:
-    """A region's radius falls as the root of the counts. Each call of `bears` is a proof, so the factor is within 2."""
-    return _least_factor(lambda times: bears(radius / exact(times**0.5)), int(MOST_TIMES).bit_length() - 1)
+def times_for_no_violation(tomography: Tomography, bears: Callable[[fmpq], bool]) -> float | None:
+    """`bears` says whether the proof reaches a radius around the fit. That takes time, so the factor is a power of 2."""
+    if tomography.unmeasured:
+        return None
+
+    def is_enough(times: float) -> bool:
+        radius = ball_around(_typical(tomography, times), tomography.fit).radius
+        return radius < DIAMETER and bears(radius)
+
+    return _least_factor(is_enough, int(MOST_TIMES).bit_length() - 1)

@@ -4,20 +4,22 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ...checker.claim import read_claim
+from ...checker.claim import Claim, read_claim
 from ...checker.reader import Node
+from ...exact import encoding
 from ...exact.encoding import Json
 from ...exact.estimates import Estimate, estimate_from_arrays
 from ...exact.problem import GivenInequality, GivenState
 from ..job import Job
 from ..settings import Settings
+from .rotations import Effects
 from .tomography import LEAST_BITS, Tomography, exact_state
 from .witness import Attempt, WitnessSearch, effects_in
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """An inequality with the search for its measurements. `claim` is that of a theorem about one state."""
+    """An inequality with the search for its measurements. `claim` has the form that its theorem's will have."""
 
     claim: Json
     search: WitnessSearch
@@ -30,6 +32,14 @@ class Candidate:
         search = WitnessSearch(job, tomography, witness)
         search.consider(effects_in(witness, tomography.given.dims))
         return Candidate(theorem["claim"], search)
+
+    @staticmethod
+    def without_channels(job: Job, tomography: Tomography, effects: Effects) -> "Candidate":
+        """From measurements on the source itself."""
+        search = WitnessSearch(job, tomography)
+        search.consider(effects)
+        claim = Claim(tomography.region, job.inequality, job.given.label, job.projective, None, None)
+        return Candidate(encoding.claim(claim), search)
 
     @property
     def best(self) -> Attempt:

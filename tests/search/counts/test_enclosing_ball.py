@@ -8,7 +8,7 @@ from certbell.checker.counts import region
 from certbell.checker.errors import Rejected
 from certbell.checker.reader import Node
 from certbell.exact.arrays import density
-from certbell.search.counts.ball import enclosing_ball
+from certbell.search.counts.ball import ball_around
 
 CASES = {
     "Pauli bases": lambda rng: in_bases(ghz(2, 0.6), 10_000, rng),
@@ -25,7 +25,7 @@ CASES = {
 def test_the_ball_holds_the_farthest_states(name):
     rng = np.random.default_rng(2)
     tomography = fitted(given := CASES[name](rng))
-    ball = enclosing_ball(tomography)
+    ball = ball_around(tomography.arrays, tomography.fit)
     centre, radius = region.enclosing_ball(Node(ball.proof()), tomography.region)
     state, centre = random_state(rng, centre.size, 2), density(centre)
     for _ in range(6):  # the trace norm is convex, so each worst state for its slope is further out
@@ -41,10 +41,10 @@ def test_the_radius_for_pauli_bases_tends_to_that_of_a_correlator():
     """For white noise, a change c of one correlator has the trace norm c, and makes G = N c^2 / 2."""
     tomography = fitted(in_bases(np.eye(4) / 4, 10**8))
     closed_form = (2 * tomography.arrays.threshold / 10**8) ** 0.5
-    assert closed_form < float(enclosing_ball(tomography).radius) < 1.002 * closed_form
+    assert closed_form < float(ball_around(tomography.arrays, tomography.fit).radius) < 1.002 * closed_form
 
 
 @pytest.mark.parametrize("given", [in_bases(ghz(2, 0.3), 10**6, bases=["XX", "ZZ"]), in_bases(ghz(2, 0.3), 8)])
 def test_without_enough_bases_or_counts_the_ball_holds_all_states(given):
     tomography = fitted(given)
-    assert region.enclosing_ball(Node(enclosing_ball(tomography).proof()), tomography.region)[1] == 2
+    assert region.enclosing_ball(Node(ball_around(tomography.arrays, tomography.fit).proof()), tomography.region)[1] == 2

@@ -48,7 +48,7 @@ def times_for_violation(candidate: Candidate) -> float | None:
 
 
 def times_for_no_violation(tomography: Tomography, bears: Callable[[fmpq], bool]) -> float | None:
-    """`bears` says whether the proof reaches a radius around the fit. That takes time, so the factor is a power of 2."""
+    """`bears` says whether the proof reaches a radius around the fit. That is slow, so the factor is a power of 2."""
     if tomography.unmeasured:
         return None
 

@@ -41,6 +41,11 @@ class Ball:
     radius: fmpq
     multiplier: fmpq
 
+    @staticmethod
+    def of_all_states(dims: tuple[int, ...]) -> "Ball":
+        """It holds any region."""
+        return Ball(State(dims, ONE), DIAMETER, ZERO)
+
     def proof(self) -> encoding.Json:
         """The `ball` of a proof."""
         return {"centre": encoding.state(self.centre), "radius": str(self.radius), "multiplier": str(self.multiplier)}
@@ -56,7 +61,7 @@ def _nearest_state(matrix: Array) -> Array:
 
 def ball_around(arrays: RegionArrays, fit: Array) -> Ball:
     """About the state nearest to the ellipsoid's centre. If the counts do not fix the state, its radius is 2."""
-    whole, t = Ball(State(arrays.dims, ONE), DIAMETER, ZERO), exact(arrays.threshold)
+    whole, t = Ball.of_all_states(arrays.dims), exact(arrays.threshold)
     variances = np.array([float(variance_above(int(n), t)) for n in arrays.counts])
     residuals = arrays.trials[:, None] * arrays.effects - np.outer(arrays.counts, arrays.total)
     # q(X) = |rows X|^2, but for the last row, whose square is taken away.

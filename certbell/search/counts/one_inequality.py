@@ -15,7 +15,7 @@ from ...exact.problem import GivenState
 from ..job import Job
 from ..lower.race import QUICK
 from ..one_state import Single
-from .ball import DIAMETER, Ball, ball_around
+from .ball import Ball, ball_around
 from .tomography import Tomography
 from .violation import Candidate
 from .witness import are_constant, on_any_state
@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 StateSearch: TypeAlias = "Single | NoisySingle"
 Searcher = Callable[[GivenState, fmpq], StateSearch]
 """Makes the search for a state with a radius, behind any channels that were asked for."""
+
+
+WIDE = fmpq(1, 10)
+"""A radius whose margin is much of a typical violation, so that costly relaxations could gain little."""
 
 
 def _is_closed(search: StateSearch) -> bool:
@@ -41,6 +45,7 @@ class RegionSearch:
         self.candidate: Candidate | None = None
         self._on_fit = searcher(tomography.as_given(tomography.state), ZERO)
         self._on_ball: StateSearch | None = None
+        self._on_all_states: StateSearch | None = None
 
     @cached_property
     def ball(self) -> Ball:
@@ -92,7 +97,7 @@ class RegionSearch:
         self._start_from(self._on_fit)
         self._start_from_worst_state()
         if self.candidate is None:
-            self.on_ball.prove(cheaply=self.ball.radius >= DIAMETER)
+            self.on_ball.prove(cheaply=self.ball.radius > WIDE)
             self._start_from(self.on_ball)
 
     def bound(self, side: str) -> None:
@@ -101,8 +106,24 @@ class RegionSearch:
             self._on_fit.bound("lower")
             self._start_from(self._on_fit)
             self._start_from_worst_state()
-        if side != "lower":
-            self.on_ball.bound(side)
+        if side == "lower":
+            return
+        if self.ball.radius <= WIDE:
+            self.on_ball.bound("both")  # its lower bound tells the relaxations where to stop
+            return
+        self.on_ball.prove(cheaply=True)
+        if isinstance(self.on_ball, Single) and not self.shows_no_violation():
+            self.on_ball.upper.try_without_cases(self.job.local_bound)
+            if self.job.settings.is_automatic:
+                self._on_all_states = Single(self.job, GivenState(None), ZERO, self.tomography.given.dims)
+                self._on_all_states.upper.try_without_cases(self.job.local_bound)
+
+    def _upper_theorem(self) -> Json:
+        found = [(self.on_ball.bound_theorem("upper"), self.ball)]
+        if self._on_all_states:
+            found.append((self._on_all_states.bound_theorem("upper"), Ball.of_all_states(self.tomography.given.dims)))
+        theorem, ball = min(found, key=lambda pair: fmpq(pair[0]["claim"]["upper"]))
+        return self.tomography.restated(theorem, ball=ball.proof())
 
     def _lower_theorem(self) -> Json:
         if self.candidate:
@@ -117,7 +138,7 @@ class RegionSearch:
         """What has been proved on that side."""
         if side == "lower":
             return self._lower_theorem()
-        theorem = self.tomography.restated(self.on_ball.bound_theorem("upper"), ball=self.ball.proof())
+        theorem = self._upper_theorem()
         if side == "both":
             lower = self._lower_theorem()
             theorem["claim"]["lower"], theorem["proof"]["lower"] = lower["claim"]["lower"], lower["proof"]["lower"]

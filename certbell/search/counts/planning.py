@@ -14,8 +14,8 @@ from .violation import Candidate
 
 MOST_TIMES = 2.0**20
 """More than this is no plan."""
-HALVINGS = 8
-"""Of the range from 1 to `MOST_TIMES`, on a logarithmic scale: it leaves the factor known to 6%."""
+FINE_STEPS, COARSE_STEPS = 256, 40
+"""From 1 to `MOST_TIMES`, on a logarithmic scale: each is a factor of 1.06, or of 1.4."""
 ROUGH = 1e-2
 """The accuracy of each worst case."""
 
@@ -38,17 +38,17 @@ def _typical(tomography: Tomography, times: float) -> RegionArrays:
 
 def times_for_violation(candidate: Candidate) -> float | None:
     """With the candidate's measurements."""
-    tomography = candidate.search.tomography
+    tomography, attempts = candidate.search.tomography, (candidate.best, candidate.first)
 
     def is_enough(times: float) -> bool:
         solver = WorstStates(_typical(tomography, times), tomography.fit)
-        return solver.solve(candidate.best.operator, ROUGH).value > candidate.local_bound
+        return any(solver.solve(one.operator, ROUGH).value > candidate.local_bound for one in attempts)
 
-    return _least_factor(is_enough, 2**HALVINGS)
+    return _least_factor(is_enough, FINE_STEPS)
 
 
 def times_for_no_violation(tomography: Tomography, bears: Callable[[fmpq], bool]) -> float | None:
-    """`bears` says whether the proof reaches a radius around the fit. That is slow, so the factor is a power of 2."""
+    """`bears` says whether the proof reaches a radius around the fit. That is slow, so the factor is a coarse one."""
     if tomography.unmeasured:
         return None
 
@@ -56,4 +56,4 @@ def times_for_no_violation(tomography: Tomography, bears: Callable[[fmpq], bool]
         radius = ball_around(_typical(tomography, times), tomography.fit).radius
         return radius < DIAMETER and bears(radius)
 
-    return _least_factor(is_enough, int(MOST_TIMES).bit_length() - 1)
+    return _least_factor(is_enough, COARSE_STEPS)

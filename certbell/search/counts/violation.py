@@ -23,6 +23,8 @@ class Candidate:
 
     claim: Json
     search: WitnessSearch
+    first: Attempt
+    """The measurements before they were turned, which suit the fit and so a much smaller region."""
 
     @staticmethod
     def of(theorem: Json, tomography: Tomography, settings: Settings) -> "Candidate":
@@ -30,23 +32,19 @@ class Candidate:
         claim, witness = read_claim(Node(theorem["claim"])), theorem["proof"]["lower"]
         job = Job(GivenInequality(claim.inequality, claim.inequality_label), claim.projective, settings)
         search = WitnessSearch(job, tomography, witness)
-        search.consider(effects_in(witness, tomography.given.dims))
-        return Candidate(theorem["claim"], search)
+        return Candidate(theorem["claim"], search, search.consider(effects_in(witness, tomography.given.dims)))
 
     @staticmethod
     def without_channels(job: Job, tomography: Tomography, effects: Effects) -> "Candidate":
         """From measurements on the source itself."""
         search = WitnessSearch(job, tomography)
-        search.consider(effects)
         claim = Claim(tomography.region, job.inequality, job.given.label, job.projective, None, None)
-        return Candidate(encoding.claim(claim), search)
+        return Candidate(encoding.claim(claim), search, search.consider(effects))
 
     @property
     def best(self) -> Attempt:
         """The best measurements so far."""
-        if self.search.best is None:
-            raise ValueError("no measurements have been tried")
-        return self.search.best
+        return self.search.best or self.first
 
     @property
     def local_bound(self) -> float:
@@ -55,11 +53,11 @@ class Candidate:
 
     def climb(self) -> None:
         """Turn the measurements to suit the region."""
-        self.search.climb_from(self.best)
+        self.search.climb_from(self.first)
 
     def estimate(self) -> Estimate:
-        """Of the Bell value with these measurements."""
-        return estimate_from_arrays(self.search.tomography.arrays, self.search.tomography.fit, self.best.operator)
+        """Of the Bell value with the first measurements."""
+        return estimate_from_arrays(self.search.tomography.arrays, self.search.tomography.fit, self.first.operator)
 
     def promise(self) -> float:
         """The estimate's excess over the local bound, as a share of what the proof gives up. Over 1, it violates."""

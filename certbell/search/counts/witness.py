@@ -99,10 +99,14 @@ class WitnessSearch:
         return self.value > float(self.job.local_bound)
 
     def consider(self, effects: Effects) -> Attempt:
-        """Solve the worst case of these measurements, and keep them if they are the best."""
+        """Solve the worst case of these measurements, and keep them if they are the best.
+
+        In a huge region the best are those that say least. They are of no use once even the fit does not violate.
+        """
         operator = self._bell.matrix(stacks_of(effects))
         attempt = Attempt(effects, operator, self.tomography.worst_states.solve(operator, ACCURACY))
-        if attempt.worst.value > self.value:
+        is_of_use = np.vdot(operator, self.tomography.fit).real > float(self.job.local_bound)
+        if self.best is None or (is_of_use and attempt.worst.value > self.value):
             self.best = attempt
         return attempt
 

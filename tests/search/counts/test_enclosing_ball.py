@@ -47,4 +47,6 @@ def test_the_radius_for_pauli_bases_tends_to_that_of_a_correlator():
 @pytest.mark.parametrize("given", [in_bases(ghz(2, 0.3), 10**6, bases=["XX", "ZZ"]), in_bases(ghz(2, 0.3), 8)])
 def test_without_enough_bases_or_counts_the_ball_holds_all_states(given):
     tomography = fitted(given)
-    assert region.enclosing_ball(Node(ball_around(tomography.arrays, tomography.fit).proof()), tomography.region)[1] == 2
+    assert (
+        region.enclosing_ball(Node(ball_around(tomography.arrays, tomography.fit).proof()), tomography.region)[1] == 2
+    )

@@ -90,7 +90,5 @@ def short_of_no_violation(tomography: Tomography, times: float | None) -> str:
     if tomography.unmeasured:
         return f"{open_parameters(tomography)}. They show no violation, and to rule one out takes more bases."
     if times is None:
-        return (
-            f"{too_few(tomography)}: the most likely state does not violate, but the proof has no room to spare."
-        )
+        return f"{too_few(tomography)}: the most likely state does not violate, but the proof has no room to spare."
     return _plan(tomography, times, "that there is no violation")

@@ -33,9 +33,7 @@ def _tomography(given: GivenCounts, confidence: fmpq) -> Tomography:
 
 def _fit(tomography: Tomography, *notices: str) -> GivenState:
     if tomography.unmeasured:
-        notices += (
-            f"{count_notices.open_parameters(tomography)}, so other states may be as likely as the fit.",
-        )
+        notices += (f"{count_notices.open_parameters(tomography)}, so other states may be as likely as the fit.",)
     label = tomography.given.label
     return GivenState(tomography.state, label=f"fit to {label}" if label else "fit to counts", notices=notices)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
 from flint import fmpq
 
 from ...checker.matrix import ZERO
@@ -69,10 +70,14 @@ class RegionSearch:
         finally:
             self.candidate = max(candidate, self.candidate or candidate, key=lambda one: one.search.value)
 
-    def _start_from(self, search: StateSearch) -> None:
+    def _candidate_of(self, search: StateSearch) -> Candidate | None:
         theorem = search.bound_theorem("lower")
-        if fmpq(theorem["claim"]["lower"]) > self.job.local_bound:
-            self._climb(Candidate.of(theorem, self.tomography, self.job.settings))
+        is_violation = fmpq(theorem["claim"]["lower"]) > self.job.local_bound
+        return Candidate.of(theorem, self.tomography, self.job.settings) if is_violation else None
+
+    def _start_from(self, search: StateSearch) -> None:
+        if candidate := self._candidate_of(search):
+            self._climb(candidate)
 
     def _start_roughly(self) -> None:
         """Measurements that are to be turned need no polishing on the fit, which would take longer than the rest."""
@@ -88,6 +93,19 @@ class RegionSearch:
             search.bound("lower")
             self._start_from(search)
 
+    def _is_too_wide(self) -> bool:
+        """Whether the ball's margin alone would keep a costly relaxation above the local bound.
+
+        Measurements that come near to that bound on the fit are taken from its leading eigenvector.
+        """
+        ket = np.linalg.eigh(self.tomography.fit)[1][:, -1]
+        search = self._searcher(self.tomography.as_given(np.outer(ket, ket.conj())), ZERO)
+        search.bound("lower")
+        if (candidate := self._candidate_of(search)) is None:
+            return self.ball.radius > WIDE
+        margin = self.ball.radius * self.job.inequality.sensitivity
+        return candidate.estimate().value + float(margin) > candidate.local_bound
+
     def prove(self) -> None:
         """Seek a verdict."""
         self._start_roughly()
@@ -97,7 +115,7 @@ class RegionSearch:
         self._start_from(self._on_fit)
         self._start_from_worst_state()
         if self.candidate is None:
-            self.on_ball.prove(cheaply=self.ball.radius > WIDE)
+            self.on_ball.prove(cheaply=self._is_too_wide())
             self._start_from(self.on_ball)
 
     def bound(self, side: str) -> None:
@@ -108,7 +126,7 @@ class RegionSearch:
             self._start_from_worst_state()
         if side == "lower":
             return
-        if self.ball.radius <= WIDE:
+        if self.ball.radius <= WIDE and (self.candidate or not self._is_too_wide()):
             self.on_ball.bound("both")  # its lower bound tells the relaxations where to stop
             return
         self.on_ball.prove(cheaply=True)

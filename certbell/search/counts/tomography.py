@@ -72,9 +72,10 @@ class Tomography:
         """The solver for this region."""
         return WorstStates(self.arrays, self.fit)
 
-    def as_given(self, state: State) -> GivenState:
-        """One state, for the searches that know nothing of counts."""
-        return GivenState(state, label=self.given.label)
+    def as_given(self, state: State | Array) -> GivenState:
+        """A state or a density matrix [D, D], for the searches that know nothing of counts."""
+        exact = state if isinstance(state, State) else exact_state(state, self.given.dims, LEAST_BITS)
+        return GivenState(exact, label=self.given.label)
 
     def restated(self, theorem: Json, **further: Json) -> Json:
         """A theorem about one state as one about the region, behind the same channels. `further` joins its proof."""

@@ -13,7 +13,7 @@ from ...exact.problem import GivenInequality, GivenState
 from ..job import Job
 from ..settings import Settings
 from .rotations import Effects
-from .tomography import LEAST_BITS, Tomography, exact_state
+from .tomography import Tomography
 from .witness import Attempt, WitnessSearch, effects_in
 
 
@@ -66,8 +66,7 @@ class Candidate:
 
     def worst_state(self) -> GivenState:
         """Other measurements can prove a violation only if they show one on this state too."""
-        tomography = self.search.tomography
-        return tomography.as_given(exact_state(self.best.worst.state, tomography.given.dims, LEAST_BITS))
+        return self.search.tomography.as_given(self.best.worst.state)
 
     def theorem(self) -> Json:
         """The lower bound for the region."""

@@ -67,7 +67,7 @@ class Latex(Markup):
         formula = re.sub(r"[0-9]{17,}", _breakable, formula)
         formula = re.sub(r"√(?:\(([^()]*)\)|([0-9]+))", r"\\sqrt{\1\2}", formula)
         formula = re.sub(r"\b(tr|GHZ|QWP|HWP)\b", r"\\mathrm{\1}", formula)
-        formula = re.sub(r"\b(cos|sin|ln)\b", r"\\\1", formula)
+        formula = re.sub(r"\b(cos|sin|ln|exp)\b", r"\\\1", formula)
         formula = re.sub(r"(?<=[0-9)]) (?=I\b)", r"\\,", formula)
         formula = re.sub(r"(?<=\S)=(?=\S)", "{=}", formula)
         return f"${' '.join(formula.translate(_SYMBOLS).split())}$" if formula else ""

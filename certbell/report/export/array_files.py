@@ -26,7 +26,7 @@ def witnessed(theorems: Sequence[AnyTheorem]) -> list[tuple[Presenter, Witness]]
     found: list[tuple[Presenter, Witness]] = [(t, t.witness) for t in map(presenter_of, theorems) if t.witness]
     if not found:
         raise InputError(
-            "the certificate holds no measurements, because it proves only upper bounds or local models; "
+            "the certificate holds no measurements, because it proves only upper bounds, local models or p-values; "
             f"{Command('bound', Option('side', 'lower'))} finds the best ones for an inequality"
         )
     return found

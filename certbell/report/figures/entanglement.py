@@ -1,6 +1,8 @@
-"""Where a family of qubit states is known to be entangled, because a partial transpose is not positive."""
+"""Where a family of states is known to be entangled, because a partial transpose is not positive."""
 
-from itertools import product
+from collections.abc import Sequence
+from itertools import combinations, product
+from math import prod
 
 import numpy as np
 from flint import fmpq
@@ -10,18 +12,21 @@ from ...checker.state import State
 from ...checker.state_sets import Interval
 from ...exact.arrays import from_entries, rounded
 
-MOST_QUBITS, MOST_STEPS, BITS = 6, 12, 40
+LARGEST_SIZE, MOST_STEPS, BITS = 100, 12, 40
+"""The dimension up to which this takes about a second, Newton's steps, and the bits to which a vector is rounded."""
 BEYOND = fmpq(2)
 """Any weight past 1."""
 
 
-def _transposed(state: State, qubits: int, radius: fmpq) -> Entries:
-    """`qubits` has a bit set for each qubit that is transposed.
+def _transposed(state: State, parties: Sequence[int], radius: fmpq) -> Entries:
+    """The state with these parties transposed.
 
     The eigenvalues of a pure state's partial transpose lie in [-1/2, 1], so the radius raises an expectation by at
     most 3/4 of itself. That much is added.
     """
-    entries = {(i ^ (swap := (i ^ j) & qubits), j ^ swap): value for (i, j), value in state.entries.items()}
+    strides = [(prod(state.dims[party + 1 :]), state.dims[party]) for party in parties]
+    shares = [sum(index // stride % dim * stride for stride, dim in strides) for index in range(state.size)]
+    entries = {(i - shares[i] + shares[j], j - shares[j] + shares[i]): x for (i, j), x in state.entries.items()}
     return combine([(ONE, entries), (3 * radius / 4, identity(state.size))])
 
 
@@ -49,11 +54,13 @@ def _reach(near: Entries, far: Entries, size: int) -> fmpq:
 
 def entangled(start: State, end: State, radius: fmpq) -> list[Interval]:
     """Open intervals of p, for all within the radius of (1 - p) start + p end. One that has 0 or 1 runs past it."""
-    if set(start.dims) != {2} or len(start.dims) > MOST_QUBITS:
+    if start.size > LARGEST_SIZE:
         return []
     reaches = [ZERO, ZERO]
-    for qubits, side in product(range(1, start.size // 2), (0, 1)):
-        near, far = (_transposed(state, qubits, radius) for state in ((start, end), (end, start))[side])
+    others = [party for party, dim in enumerate(start.dims) if dim > 1][1:]
+    groups = [group for count in range(len(others)) for group in combinations(others, count + 1)]
+    for group, side in product(groups, (0, 1)):
+        near, far = (_transposed(state, group, radius) for state in ((start, end), (end, start))[side])
         reaches[side] = max(reaches[side], _reach(near, far, start.size))
     if sum(reaches, ZERO) > 1:
         return [(-ONE, BEYOND)]

@@ -10,10 +10,11 @@ from ..presenters.bounds import Bounds
 from ..presenters.conditional import UnderConditions
 from ..presenters.kinds import AnyPresenter
 from ..presenters.local_model import LocalModel
+from ..presenters.p_value import PValue
 from ..presenters.presenter import Presenter
 from ..wording.numerals import with_error
-from . import locality_bar
-from .canvas import BLUE, RED, SHADES, SMALL_PRINT, WIDTH, Canvas, caption, coordinate, footnote, height_of
+from . import locality_bar, p_value
+from .canvas import BLUE, LETTERING, RED, SHADES, SMALL_PRINT, WIDTH, Canvas, caption, coordinate, footnote, height_of
 
 MOST_THEOREMS = 24
 
@@ -58,7 +59,8 @@ def draw(theorems: Sequence[AnyPresenter]) -> Canvas:
         raise InputError(f"a plot has room for {MOST_THEOREMS} unrelated theorems, and there are {len(theorems)}")
     titles = list(map(caption, theorems))
     heights = [
-        1.4 + 0.3 * bool(theorem.fit) + height_of(title) for theorem, title in zip(theorems, titles, strict=True)
+        1.4 + 0.3 * bool(theorem.unproved(LETTERING)) + height_of(title)
+        for theorem, title in zip(theorems, titles, strict=True)
     ]
     figure = Canvas((WIDTH, sum(heights)), layout="constrained")
     parts = figure.subfigures(len(theorems), 1, squeeze=False, height_ratios=heights)[:, 0]
@@ -73,6 +75,8 @@ def draw(theorems: Sequence[AnyPresenter]) -> Canvas:
                 _panel(part.subplots(), theorem, "Largest value S under the conditions")
             case LocalModel():
                 locality_bar.panel(part.subplots(), [theorem])
+            case PValue():
+                p_value.panels(part, theorem)
             case _:
                 assert_never(theorem)
     return figure

@@ -35,6 +35,7 @@ REFERENCES = {
         "043059",
         2023,
     ),
+    "ElkoussWehner2016": Reference("D. Elkouss and S. Wehner", "npj Quantum Inf.", 2, "16026", 2016),
     "Fine1982": Reference("A. Fine", _PRL, 48, "291", 1982),
     "Hirsch2016": Reference(
         "F. Hirsch, M. T. Quintino, T. Vértesi, M. F. Pusey, and N. Brunner", _PRL, 117, "190402", 2016

@@ -2,12 +2,13 @@
 
 from typing import assert_never
 
-from ...checker.theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, Theorem
+from ...checker.theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, PValueTheorem, Theorem
 from .bounds import Bounds
 from .conditional import UnderConditions
 from .local_model import LocalModel
+from .p_value import PValue
 
-AnyPresenter = Bounds | UnderConditions | LocalModel
+AnyPresenter = Bounds | UnderConditions | LocalModel | PValue
 
 
 def presenter_of(theorem: AnyTheorem) -> AnyPresenter:
@@ -19,5 +20,7 @@ def presenter_of(theorem: AnyTheorem) -> AnyPresenter:
             return UnderConditions(theorem)
         case LocalityTheorem():
             return LocalModel(theorem)
+        case PValueTheorem():
+            return PValue(theorem)
         case _:
             assert_never(theorem)

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
 from ...checker.errors import Rejected
-from ...checker.inequality import Inequality
+from ...checker.inequality import Inequality, Outcomes
 from ...checker.state import State
 from ...checker.state_sets import StoredStates
 from ...errors import InputError
+
+if TYPE_CHECKING:
+    from ...exact.problem import GivenInequality
 
 # Anything else, a file name for one, is dismissed without the cost of importing the catalogue.
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9-]{0,30}(?::[A-Za-z0-9=,./-]{1,200})?")
@@ -33,17 +36,29 @@ class Named(NamedTuple):
 WHITE_NOISE = "white noise"
 
 
-def inequality_name(inequality: Inequality, label: str | None) -> str | None:
-    """The label as the catalogue writes it, if it names exactly this expression."""
+def _named_inequality(label: str | None, outcomes: Outcomes) -> "GivenInequality | None":
     if label is None or not _NAME.fullmatch(label):
         return None
     from ...catalog import named_inequality
 
     with suppress(*_FAILURES):
-        given = named_inequality(label, outcomes=inequality.outcomes)
-        if given.inequality == inequality:
-            return given.label
+        return named_inequality(label, outcomes=outcomes)
     return None
+
+
+def inequality_name(inequality: Inequality, label: str | None) -> str | None:
+    """The label as the catalogue writes it, if it names exactly this expression."""
+    given = _named_inequality(label, inequality.outcomes)
+    return given.label if given and given.inequality == inequality else None
+
+
+def game_name(chance_to_win: Inequality, label: str | None) -> str | None:
+    """The label, if the chance to win is the named expression up to a positive factor and a constant."""
+    if (given := _named_inequality(label, chance_to_win.outcomes)) is None:
+        return None
+    ours, theirs = chance_to_win.varying_terms(), given.inequality.varying_terms()
+    factors = {ours[event] / coefficient for event, coefficient in theirs.items()} if set(ours) == set(theirs) else ()
+    return given.label if len(factors) == 1 and min(factors) > 0 else None
 
 
 def embedded_name(expression: Inequality, label: str | None) -> str | None:

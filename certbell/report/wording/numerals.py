@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from math import floor, log10
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from ...exact.decimals import floor_to, magnitude
 
@@ -100,6 +100,16 @@ def percent(confidence: fmpq) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    """An estimate, to the second digit of its positive standard error."""
-    places = max(0, 1 - floor(log10(error)))
+    """An estimate, to the second digit of its standard error."""
+    places = max(0, 1 - floor(log10(error))) if error else FEW_DIGITS
     return f"{value:z.{places}f} ± {error:.{places}f}"
+
+
+def power_of_ten_above(exponent: fmpq) -> str:
+    """10^exponent, rounded up to three digits, for an exponent <= 0 that may be far too large for a float."""
+    whole = exponent.floor()
+    hundredths = int((100 * arb(10) ** arb(exponent - whole)).upper().fmpq().ceil())
+    if hundredths >= 1000:  # the mantissa is under 10, whatever the ball's error
+        whole, hundredths = whole + 1, 100
+    mantissa = fmpq(hundredths, 100)
+    return exactly(mantissa * fmpq(10) ** whole) if whole > -5 else f"{exactly(mantissa)}e{whole}"

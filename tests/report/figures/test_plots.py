@@ -106,6 +106,7 @@ def test_the_window_marks_what_is_entangled_but_local():
     ("start", "end", "expected"),
     [
         ("ghz:n=3,visibility=0", "ghz:n=3", [0.2, 2]),
+        ("isotropic:d=3,p=0", "isotropic:d=3,p=1", [0.25, 2]),
         ("phi-plus", "phi-minus", [-1, 0.5, 0.5, 2]),
         ("singlet", "werner:d=2,p=0.4", [-1, 2]),
         ("werner:d=2,p=0", "werner:d=2,p=1/3", []),

@@ -133,3 +133,14 @@ def under_conditions(lower="14/5", upper="4"):
     tree = {"rule": "no-signalling", "probabilities": [{"event": event, "weight": "2"} for event in lost]}
     trees = {"upper": [tree], "multipliers": ["0"]}
     return {**theorem, "proof": ({"lower": WITNESS | own} if lower else {}) | (trees if upper else {})}
+
+
+def bell_game(label="CHSH", signals=False):
+    """245 trials of the CHSH game with 196 wins, whose binomial tail at 3/4 is 0.039078 = 10^-1.40807."""
+    counts = [[25, 6, 6, 24], [24, 6, 6, 25], [25, 6, 6, 24], [6, 25, 24, 7]]
+    test = {"outcomes": [[2, 2], [2, 2]], "settings": [[0, 0], [0, 1], [1, 0], [1, 1]], "counts": counts}
+    predicate = [[1, 0, 0, 1]] * 3 + [[0, 1, 1, 0]]
+    game = {"label": label, "distribution": ["1/4"] * 4, "predicate": predicate}
+    point = [["2/5" if wins else "1/10" for wins in row] for row in predicate]
+    claim = {"bell_test": test, "game": game, "confidence": "19/20", "log10_p": "-176/125"}
+    return {"claim": claim, "proof": {} if signals else {"no_signalling": point}}

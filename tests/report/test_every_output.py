@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from report_kit import CORPUS, checked, depolarising_threshold, lossy_violation, under_conditions
+from report_kit import CORPUS, bell_game, checked, depolarising_threshold, lossy_violation, under_conditions
 
 from certbell import InputError, Result
 from certbell.report.outputs import KINDS, contents
@@ -11,6 +11,7 @@ from certbell.report.sentences import scan_line
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 EXAMPLES = {path.stem: lambda path=path: Result(path.read_bytes()) for path in CORPUS} | {
+    "game": lambda: checked(bell_game(), bell_game(signals=True)),
     "loss": lambda: checked(lossy_violation()),
     "threshold in noise": lambda: checked(*depolarising_threshold()),
     "conditions": lambda: checked(under_conditions(), under_conditions(lower=None), under_conditions(upper=None)),

@@ -23,7 +23,9 @@ def _only_state(theorems: Sequence[AnyTheorem]) -> State:
         own = theorem.fit or (theorem.witness and theorem.witness.state)
         held += [own] if own else theorem.subject.held()
     if not held:
-        raise InputError("the certificate holds no state: none of its theorems is about one, or has a lower bound")
+        raise InputError(
+            "the certificate holds no state, because it proves only upper bounds over all states or p-values"
+        )
     if not all(held[0].equals(other) for other in held[1:]):
         raise InputError("the certificate holds several states, such as the two ends of a family; the report has each")
     return held[0]

@@ -16,13 +16,13 @@ def _finish(axes: Axes, name: str) -> None:
     axes.margins(x=0.25)
     axes.set(ylim=(0, 1), yticks=[], xlabel=name)
     axes.locator_params(axis="x", nbins=4)
-    axes.legend(loc="upper center", fontsize=8, frameon=True, framealpha=1, edgecolor="none")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=8, borderaxespad=0)
 
 
 def _estimate(axes: Axes, found: BellEstimate) -> None:
     axes.axvline(found.local_bound, color="black", linestyle="--", linewidth=0.8, label="Local bound")
     label = f"Estimate, not proved: {with_error(found.value, found.error)}"
-    axes.errorbar(found.value, 0.25, xerr=found.error, fmt="o", color="black", markersize=4, capsize=4, label=label)
+    axes.errorbar(found.value, 0.5, xerr=found.error, fmt="o", color="black", markersize=4, capsize=4, label=label)
     axes.update_datalim([(found.local_bound, 0)])
     _finish(axes, capitalised(found.name))
 
@@ -39,6 +39,6 @@ def panels(part: SubFigure, theorem: PValue) -> None:
     level_at, bound = log10(int(level.p)) - log10(int(level.q)), coordinate(claim.log10_p)
     right.axvline(level_at, color="black", linestyle=":", linewidth=1, label="1 − confidence")
     right.axvline(bound, color=BLUE, linewidth=1.2)
-    right.plot(bound, 0.25, "<", color=BLUE, markersize=8, label="Proved upper bound")
+    right.plot(bound, 0.5, "<", color=BLUE, markersize=8, label="Proved upper bound")
     right.update_datalim([(level_at, 0)])
     _finish(right, "log₁₀ of the p-value")

@@ -33,7 +33,7 @@ class PValue(Presenter):
         bound = f"{markup.math(f'p ≤ {power_of_ten_above(claim.log10_p)}')} against every local model"
         if claim.game is None:
             return bound
-        name = game_name(expression, claim.game.label) if shows_label else None
+        name = game_name(expression, claim.game.label)
         remarks = f"local models win with a chance of at most {markup.math(BRIEF.above(expression.local_bound))}"
         remarks = in_brackets(markup, remarks, label=claim.game.label if shows_label and not name else None)
         game = f"the game {markup.code(name)}" if name else "the stored game"

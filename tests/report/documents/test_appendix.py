@@ -9,6 +9,7 @@ from report_kit import (
     CORPUS,
     HOSTILE,
     ROOT,
+    bell_game,
     checked,
     chsh,
     corpus,
@@ -92,7 +93,7 @@ def awkward():
     rest = [theorem for path in CORPUS for theorem in json.loads(path.read_bytes())["theorems"]]
     names = ("horodecki/ppt-0.6", "beyond/vertesi-brunner", "lower-bounds/magic-square", "lower-bounds/Mermin-w")
     archived = [verify(ROOT / "certificates" / f"{name}.json") for name in names]
-    new = [lossy_violation(), under_conditions()]
+    new = [bell_game(), lossy_violation(), under_conditions()]
     return [
         checked(*family()),
         checked(*depolarising_threshold()),

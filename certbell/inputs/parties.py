@@ -76,7 +76,9 @@ def infer_dims(size: int, parties: int | None, keep: Sequence[int] | None) -> tu
     """The one sensible split of a bare array, with a notice if there are others."""
     splits = [dims for dims in _factorisations(size) if len(dims) > 1]
     if keep:
-        splits = [dims for dims in splits if len(dims) > max(*keep, len(keep))]
+        fewer = [dims for dims in splits if len(dims) > max(*keep, len(keep))]
+        # Where no split has a party to trace out, `keep` only puts them in order.
+        splits = fewer or [dims for dims in splits if len(dims) == len(keep) > max(keep)]
     elif parties:
         splits = [dims for dims in splits if len(dims) == parties]
     if len(splits) == 1:

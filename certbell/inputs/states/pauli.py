@@ -30,10 +30,10 @@ def from_pauli_table(table: Table) -> Table | None:
         rows = _order_in_remarks(table)
     if not rows and not columns:
         return None
-    notice = "read the table as the expectations of Pauli operators, with the rows for the leftmost factor"
+    notice = "read the table as the expectations of Pauli operators, with the rows for party 0"
     if 1 in shape:
         rows, columns = (own if len(own) > 1 else [""] for own in (rows, columns))
-        notice = "read the numbers as the expectations of Pauli strings, with a letter for each tensor factor"
+        notice = "read the numbers as the expectations of Pauli strings, with party 0 leftmost"
     elif not (rows and columns) and not (table.row_labels and table.column_labels):
         rows = columns = rows or columns
         notice += ", and took the rows and the columns to be in one order"

@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 from math import prod
 from pathlib import Path
 
+from ...checker.state import State
 from ...errors import InputError
+from ...exact import input_limits
 from ...exact.problem import GivenState
 from ...messages import Option
 from ..files import topics
 from ..files.detection import choose, document_in, is_dims, read_file, variables_in
 from ..files.json_input import integers, remarks_in, require_keys
 from ..files.objects import table_of
-from ..files.remarks import heeded, is_mentioned, objection, quoted
+from ..files.remarks import heeded, is_mentioned, quoted
 from ..files.table import Table, Variables, checked, part_keys, to_floats
 from ..parties import Dims, infer_dims, marginal, read_dims, settle_dims
 from ..sources import KET
@@ -60,18 +62,20 @@ class StateSource:
             dims, inferred = infer_dims(len(array), parties, keep)
             notices += inferred
         given = (ket_state if array.ndim == 1 else matrix_state)(array, dims, repair)
-        given = replace(given, notices=notices + given.notices)
-        return _with_alice_first(given, self.bob_first, keep) if self.bob_first else given
+        if self.bob_first and given.state and not keep:
+            _require_no_order(given.state, self.bob_first)
+        return replace(given, notices=notices + given.notices)
 
 
-def _with_alice_first(given: GivenState, remark: str, keep: tuple[int, ...] | None) -> GivenState:
-    if keep:
-        notice = f"{Option('keep')} counts the parties as the file has them, and {quoted(remark)} puts Bob first"
-        return replace(given, notices=(*given.notices, notice))
-    if given.state is None or len(given.state.dims) != 2:
-        raise objection(remark, "the parties are in another order", f"give their order with {Option('keep')}")
-    notice = f"swapped the two tensor factors, since {quoted(remark)} puts Bob first"
-    return replace(given, state=marginal(given.state, (1, 0)), notices=(*given.notices, notice))
+def _require_no_order(state: State, remark: str) -> None:
+    """Parties are numbered by their tensor factors, so only the user can say that they are to be exchanged."""
+    if len(state.dims) == 2 and state.size <= input_limits.DENSE_SIZE and marginal(state, (1, 0)).equals(state):
+        return
+    order = ",".join(map(str, [1, 0, *range(2, len(state.dims))]))
+    raise InputError(
+        f"{quoted(remark)} puts Bob first, and an inequality starts with Alice: give {Option('keep', order)} "
+        f"to exchange them. {Option('keep')} counts the parties as the file has them"
+    )
 
 
 def open_source(source: object, variable: str | None, asked: Dims | None) -> StateSource:

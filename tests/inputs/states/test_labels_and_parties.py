@@ -93,6 +93,12 @@ def test_signs_that_are_a_qubit():
     assert is_close(load("0.6|0+> + 0.8|0->"), projector([7, -1, 0, 0]))
 
 
+def exchanged(path):
+    with pytest.raises(InputError, match=r"puts Bob first.*--keep 1,0"):
+        load(path)
+    return load(path, keep="1,0")
+
+
 def expectation(alice, bob):
     return f"{np.trace(RHO @ np.kron(PAULI[alice], PAULI[bob])).real:.17f}"
 
@@ -100,15 +106,19 @@ def expectation(alice, bob):
 @pytest.mark.parametrize("head", ["Bob\\Alice", "B\\A", "# rows: Bob\n", "# Bob rows, Alice columns\n"])
 def test_a_pauli_table_with_bob_on_the_rows(tmp_path, head):
     lines = [",".join([bob, *(expectation(alice, bob) for alice in "IXYZ")]) for bob in "IXYZ"]
-    given = load(saved(tmp_path, "\n".join([f"{head},I,X,Y,Z", *lines])))
-    assert is_close(given, RHO)
-    assert "Bob first" in given.notices[-1]
+    assert is_close(exchanged(saved(tmp_path, "\n".join([f"{head},I,X,Y,Z", *lines]))), RHO)
+
+
+def test_the_order_does_not_matter_to_a_symmetric_state(tmp_path):
+    text = "Bob\\Alice,I,X,Y,Z\nI,1,0,0,0\nX,0,1,0,0\nY,0,0,-1,0\nZ,0,0,0,1"
+    assert is_close(load(saved(tmp_path, text)), projector([1, 0, 0, 1]))
 
 
 @pytest.mark.parametrize(("head", "order"), [("Alice,Bob", 1), ("Bob,Alice", -1), ('"B","A"', -1)])
 def test_a_list_of_expectations_with_a_column_for_each_party(tmp_path, head, order):
     lines = [",".join([*pair[::order], expectation(*pair), "0.01"]) for pair in product("IXYZ", repeat=2)]
-    assert is_close(load(saved(tmp_path, "\n".join([f"{head},value,error", *lines]))), RHO)
+    path = saved(tmp_path, "\n".join([f"{head},value,error", *lines]))
+    assert is_close(load(path) if order == 1 else exchanged(path), RHO)
 
 
 @pytest.mark.parametrize("remark", ["order: Bob, Alice", "Bob ⊗ Alice", "the first qubit is Bob's", "H_B x H_A"])
@@ -116,8 +126,11 @@ def test_a_matrix_with_bob_first(tmp_path, remark):
     rho = random_matrix(6, 2)
     swapped = rho.reshape(2, 3, 2, 3).transpose(1, 0, 3, 2).reshape(6, 6)
     path = saved(tmp_path, f"# {remark}\n# dims: 3x2\n" + "\n".join(" ".join(map(spelled, row)) for row in swapped))
-    assert is_close(load(path), rho)
-    assert is_close(load(path, keep="1,0"), rho)
+    assert is_close(exchanged(path), rho)
+
+
+def test_two_qubits_are_exchanged_without_their_dimensions():
+    assert is_close(load(np.diag([0, 1, 0, 0]), keep="1,0"), np.diag([0, 0, 1, 0]))
 
 
 def test_all_states_of_given_dimensions():

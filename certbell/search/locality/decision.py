@@ -1,4 +1,4 @@
-"""The strategy behind `prove` without an inequality. Stopped at any point, it gives what it has."""
+"""The search behind `prove` without an inequality. Stopped at any point, it gives what it has."""
 
 from copy import copy
 from dataclasses import replace
@@ -18,11 +18,24 @@ from .violations.violation_search import ANY_SHARE, Violation, ViolationSearch
 
 FIRST_LOOK = 0.03
 """Seconds, enough for CHSH and I3322 on two qubits."""
-LEAST_SHARE = 0.2
+FIRST_SHARE_OF_MODELS, LEAST_SHARE = 2 / 3, 0.2
+"""Of a round's time. Most states that pass the first look have a model, but neither search is ever starved."""
+FAVOUR_OF_TWO_PARTIES, FAVOUR_OF_MORE = 5.0, 1.5
+"""More work takes a model so many times further than an inequality."""
+NO_FACET_NEAR = 2.0
+"""A facet at a higher visibility than this says nothing of how near a violation is."""
+WORTH_TELLING = (1.0001, 10.0)
+"""The visibilities of the nearest facet that the advice reports. A lower one is the plateau at the local bound."""
 NOTICEABLE_RADIUS = fmpq(1, 10**4)
+"""A smaller one costs less than the finest directions lose."""
 
 
 class Decision:
+    """Looks for a violated inequality and for a local model, for all states within the radius of the one given.
+
+    `violation` and `model` hold what has been found, each as the JSON of a claim and its proof.
+    """
+
     def __init__(
         self, given: GivenState, radius: fmpq, projective: bool, settings: Settings, most_settings: int | None = None
     ) -> None:
@@ -45,6 +58,7 @@ class Decision:
 
     @property
     def settled(self) -> bool:
+        """Whether the question is answered for the measurements that were asked about."""
         if self.model:
             return self.projective or self.model["claim"]["measurements"] == "povm"
         return self.violation is not None
@@ -57,6 +71,7 @@ class Decision:
         return not (self.violation or self.model or self._bare_model or self.inequalities.exhausted)
 
     def run(self) -> None:
+        """Until it is settled, nothing is left to try, or time is up."""
         self.rounds.run(self._search)
 
     def _search(self) -> None:
@@ -80,10 +95,10 @@ class Decision:
         if not (self._model_may_come() and self._violation_may_come()):
             return float(self._model_may_come())
         if not self._models.reach:
-            return 2 / 3
-        to_model, to_violation = 1 - self._models.reach, abs(min(self.inequalities.ways.visibility, 2) - 1)
-        # More work takes a model much further than an inequality, above all for two parties.
-        to_violation *= 5 if len(self.state.dims) == 2 else 1.5
+            return FIRST_SHARE_OF_MODELS
+        to_model = 1 - self._models.reach
+        to_violation = abs(min(self.inequalities.heuristics.visibility, NO_FACET_NEAR) - 1)
+        to_violation *= FAVOUR_OF_TWO_PARTIES if len(self.state.dims) == 2 else FAVOUR_OF_MORE
         return min(max(to_violation / (to_model + to_violation), LEAST_SHARE), 1 - LEAST_SHARE)
 
     def _seek_model(self, seconds: float) -> None:
@@ -114,6 +129,7 @@ class Decision:
         return theorem is not None
 
     def theorems(self) -> list[Json]:
+        """The violation or the model, if there is one."""
         return list(filter(None, [self.violation or self.model]))
 
     def without_radius(self) -> "Decision":
@@ -124,6 +140,7 @@ class Decision:
         return bare
 
     def advice(self, cut_short: bool) -> list[str]:
+        """Why it is not settled, and what could help. `cut_short` says that a time limit or the user stopped it."""
         if self.settled:
             return []
         if self.model:
@@ -142,10 +159,9 @@ class Decision:
         return [self._about_inequalities(), self._about_models("A local model", time_helps)]
 
     def _about_inequalities(self) -> str:
-        visibility = self.inequalities.ways.visibility
-        nearest = (
-            f" The nearest one seen needs {visibility:.4f} times the visibility." if 1.0001 < visibility < 10 else ""
-        )
+        visibility = self.inequalities.heuristics.visibility
+        low, high = WORTH_TELLING
+        nearest = f" The nearest one seen needs {visibility:.4f} times the visibility." * (low < visibility < high)
         return f"No violated inequality was found.{nearest} Name an inequality to have that one decided."
 
     def _about_models(self, subject: str, time_helps: bool) -> str:

@@ -9,7 +9,11 @@ from ...messages import Option
 from ..settings import OutOfTime, Settings
 
 DEFAULT_SECONDS = 90.0
+"""Neither search ends by itself on a hard state, so without the user's limit they get this long."""
 FIRST_ROUND, GROWTH = 0.6, 4.0
+"""The seconds of the first round, enough for an easy model. All earlier rounds cost a third of the next."""
+SUGGESTED_SECONDS = 900
+"""Ten times the default, since less would move a result very little."""
 
 
 class Rounds:
@@ -31,6 +35,7 @@ class Rounds:
             seconds *= GROWTH
 
     def run(self, search: Callable[[], None]) -> None:
+        """Only the user's own time limit raises `OutOfTime`."""
         try:
             search()
         except OutOfTime:
@@ -38,8 +43,9 @@ class Rounds:
                 raise
 
     def more_time(self) -> str:
+        """The remedy, as a phrase to follow "try"."""
         return (
-            f"more time, such as {Option('time_limit', 900)}"
+            f"more time, such as {Option('time_limit', SUGGESTED_SECONDS)}"
             if self.is_own_limit
             else f"a longer {Option('time_limit')}"
         )

@@ -1,4 +1,4 @@
-"""The strategy behind `threshold` without an inequality.
+"""The search behind `threshold` without an inequality.
 
 The local members of a family form one interval. A model covers it from p = 0, and a violation covers each side of it.
 """
@@ -20,8 +20,17 @@ from .violations.candidate import Target
 from .violations.violation_search import NEARLY_ALL, Violation, ViolationSearch
 
 FIRST_LOOK = 0.1
+"""Seconds, enough for the named inequalities, whose violations tell the search for a model where to stop."""
 SHARE_OF_MODELS = 2 / 3
+"""Of a round's time, since more work moves the model's end further than the violation's."""
 MOST_NEWTON_STEPS = 40
+"""A few suffice, but where the violation vanishes quadratically each only halves the distance."""
+STEPS_IN_A_TOLERANCE = 100
+"""A step shorter than the tolerance over this ends Newton's method."""
+EXTRA_PLACES = 8
+"""Decimals of p beyond the tolerance's, at which the next state is taken: enough for Newton's method, yet short."""
+THROUGHOUT = fmpq(2)
+"""The depth of a violation that reaches past the other end."""
 
 
 @dataclass
@@ -34,10 +43,13 @@ class _Side:
     depth: fmpq = ZERO
 
     def inward(self, depth: fmpq) -> fmpq:
+        """The p at that distance from this end."""
         return 1 - depth if self.end else depth
 
 
 class Window:
+    """Narrows the interval of p that is left between a model and a violation, until it is within `tol`."""
+
     def __init__(
         self,
         family: GivenFamily,
@@ -74,6 +86,7 @@ class Window:
         return [side for side in sides if not (self.settled or side.search.exhausted)]
 
     def run(self) -> None:
+        """Until it is settled, nothing is left to try, or time is up."""
         self.rounds.run(self._search)
 
     def _search(self) -> None:
@@ -101,12 +114,15 @@ class Window:
     def _follow(self, side: _Side, found: Violation | None) -> None:
         """Newton's method: the best measurements where the last ones stop violating reach further."""
         for _ in range(MOST_NEWTON_STEPS):
-            if found is None or (depth := self._depth(side, found)) <= side.depth + bool(side.best) * self.tol / 100:
+            if (
+                found is None
+                or (depth := self._depth(side, found)) <= side.depth + bool(side.best) * self.tol / STEPS_IN_A_TOLERANCE
+            ):
                 return
             side.best, side.depth = found, depth
             if depth > 1:
                 return
-            side.search.aim_at(self.family.at(side.inward(floor_to(depth, self.places + 8))), found.effects)
+            side.search.aim_at(self.family.at(side.inward(floor_to(depth, self.places + EXTRA_PLACES))), found.effects)
             found = side.search.polished(found)
 
     def _tidy(self, side: _Side) -> None:
@@ -126,9 +142,10 @@ class Window:
         own, other = (found.excess(self.family.at(fmpq(p)), self.radius) for p in (side.end, 1 - side.end))
         if own <= 0:
             return ZERO
-        return own / (own - other) if other <= 0 else fmpq(2)
+        return own / (own - other) if other <= 0 else THROUGHOUT
 
     def theorems(self) -> list[Json]:
+        """The model and then the violations, each as the JSON of a claim and its proof."""
         found = [self.models.theorem()]
         whole = [side for side in (self.right, self.left) if side.depth > 1][:1]
         for side in whole or (self.left, self.right):
@@ -138,6 +155,7 @@ class Window:
         return list(filter(None, found))
 
     def advice(self, cut_short: bool) -> list[str]:
+        """Why a window is left, and what could help. `cut_short` says that a time limit or the user stopped it."""
         if self.settled:
             return []
         if self.left.best:

@@ -2,19 +2,29 @@
 
 import json
 from fractions import Fraction
+from functools import reduce
 from itertools import islice
 
+import numpy as np
 import pytest
 from flint import fmpq
+from scipy.stats import unitary_group
 from search_kit import COLLINS_GISIN_THRESHOLD
 
 import certbell
 from certbell.catalog import named_family, named_state
 from certbell.checker.theorem import check
 from certbell.exact import encoding
+from certbell.exact.notations import from_collins_gisin
 from certbell.exact.problem import GivenFamily
+from certbell.inputs.states.load_states import StateOptions, load_state
 from certbell.search.locality import rounds
 from certbell.search.locality.decision import Decision
+from certbell.search.locality.violations.candidate import Target
+from certbell.search.locality.violations.correlators import roundings
+from certbell.search.locality.violations.polygons import Polygon
+from certbell.search.locality.violations.pool import Pool
+from certbell.search.locality.violations.violation_search import ANY_SHARE, ViolationSearch
 from certbell.search.locality.window import Window
 from certbell.search.settings import OutOfTime, Settings
 
@@ -200,3 +210,32 @@ def test_only_the_users_time_limit_is_an_event():
     assert own.settings.seconds_left <= rounds.DEFAULT_SECONDS
     with pytest.raises(OutOfTime):
         rounds.Rounds(Settings(deadline=0)).run(work)
+
+
+@pytest.mark.parametrize(("parties", "visibility"), [(3, 0.494), (4, 0.34)])
+def test_ghz_states_under_mermins_threshold_in_any_local_basis(parties, visibility):
+    ket = reduce(np.kron, unitary_group.rvs(2, parties, random_state=4))[:, [0, -1]].sum(1) / 2**0.5
+    rho = visibility * np.outer(ket, ket.conj()) + (1 - visibility) * np.eye(len(ket)) / len(ket)
+    given = load_state(rho, StateOptions(dims=(2,) * parties))
+    search = ViolationSearch(Target.of(given.state, given.distance, False, Settings()), None, ANY_SHARE)
+    theorem = next(search.advance(LONG)).theorem(given.states(given.distance))
+    assert check(encoding.certificate([theorem], {}))[0].verdict == "violation"
+
+
+def test_the_published_polygon_for_three_parties():
+    """BellPolytopes.jl has a violation from 0.49317, with eight settings."""
+    polygon = Polygon(3, 8)
+    assert polygon.visibility(*polygon.best) == pytest.approx(0.49317, abs=1e-5)
+    coefficients = np.array([3, -1, 4, 1, -5])
+    tensor = Polygon(3, 5).tensor(coefficients)
+    inequality = from_collins_gisin(((2,) * 5,) * 3, map(fmpq, tensor.astype(int).ravel().tolist()))
+    assert inequality.local_bound == int(Polygon(3, 5).best_strategies(coefficients, 1)[0] @ coefficients)
+
+
+def test_the_radius_costs_many_settings_only_the_spread_of_the_bell_operator():
+    """For CHSH on the singlet that is 2 sqrt(2) for a unit of radius, where its coefficients add up to 4."""
+    chsh = np.pad([[1.0, 1], [1, -1]], (1, 0))
+    for radius, kept in ((fmpq(1, 4), True), (fmpq(3, 10), False)):
+        target = Target.of(named_state("singlet").state, radius, False, Settings())
+        pool = Pool(target.starts(((2, 2),) * 2, 1), target.rng)
+        assert bool(list(islice(roundings(target, chsh, pool, ANY_SHARE), 1))) == kept

@@ -14,6 +14,10 @@ from .tensors import along, marginal, padded
 
 FEW_RINGS = [(2, 2), (2, 6), (3, 6), (4, 6), (5, 2), (6, 4), (6, 6), (6, 12), (8, 6), (8, 12), (10, 12), (12, 6)]
 """The sizes and folds that enclose the ball best with up to 76 directions."""
+FOLD, FINE_FOLD = 12, 24
+"""The turns about z of polyhedra with more rings. The second needs at least that many rings to stay even."""
+SPARE_UNKNOWNS = 1.1
+"""Correlators that a symmetry fixes have smaller orbits, so there are more orbits than entries over images."""
 FEWEST_IMAGES = 12
 """With fewer, symmetry does not pay for the table of strategies that it needs."""
 
@@ -23,6 +27,8 @@ Moves = tuple[tuple[int, ...], list[Array]]
 
 @dataclass(frozen=True)
 class Arrangement:
+    """One polyhedron for all parties, built only if it is searched, and the symmetries that map it to itself."""
+
     framed: Framed
     count: int
     """The directions of each party."""
@@ -31,6 +37,7 @@ class Arrangement:
 
     @property
     def entries(self) -> int:
+        """Of the tensor of correlators."""
         return int((1 + self.count) ** self.framed.correlators.ndim)
 
     @property
@@ -41,16 +48,18 @@ class Arrangement:
             return self.entries
         # Where only even sets of parties are correlated, to flip all answers is a symmetry that joins no others.
         is_even = np.allclose(along([padded(-np.eye(3))] * correlators.ndim, correlators), correlators)
-        return int(1.1 * self.entries * (1 + is_even) / order(self.levels)) + self.count
+        return int(SPARE_UNKNOWNS * self.entries * (1 + is_even) / order(self.levels)) + self.count
 
     @cached_property
     def directions(self) -> list[Array]:
-        """In each party's frame."""
+        """For each party an array `count` x 3, in its own frame."""
         correlators = self.framed.correlators
         return [polyhedra.crowded(self.polyhedron(), marginal(correlators, party)) for party in range(correlators.ndim)]
 
     @cached_property
     def moves(self) -> list[list[Moves]]:
+        """The levels of symmetries, as permutations of the points."""
+
         def numbers(own: Array, source: int, matrix: Array) -> Array:
             return polyhedra.point_numbers(self.directions[source], own @ matrix)
 
@@ -60,7 +69,7 @@ class Arrangement:
         ]
 
     def summed(self, tensor: Array) -> Array:
-        """Over all its images."""
+        """The sum of all the images of a tensor of correlators."""
 
         def image(parties: tuple[int, ...], points: list[Array]) -> Array:
             moved = tensor.transpose(parties)[np.ix_(*(np.r_[0, 1 + own % self.count] for own in points))]
@@ -75,7 +84,7 @@ class Arrangement:
 
 def arrangements(framed: Framed) -> Iterator[Arrangement]:
     """With more and more directions, without end."""
-    many_rings = ((size, 12 if size < 24 else 24) for size in count(12, 2))
+    many_rings = ((size, FOLD if size < FINE_FOLD else FINE_FOLD) for size in count(FEW_RINGS[-1][0], 2))
     levels_with = cache(framed.levels)
     for size, fold in chain(FEW_RINGS, many_rings):
         directions = polyhedra.ring_count(size, fold)

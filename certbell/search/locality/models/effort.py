@@ -7,7 +7,7 @@ from ....checker.limits import DIGITS_PER_TERM, ceiling
 from ....checker.locality.strategies import COPIES
 from ....checker.state import State
 from .arrangement import Arrangement, arrangements
-from .frank_wolfe import batch_share
+from .frank_wolfe import batch_size
 from .symmetries import framed
 from .tensors import pauli_correlators
 
@@ -16,17 +16,32 @@ MEMORY = 1.2e9
 MODEL_DIGITS = 30
 """What the directions and the weights add to the common denominator of a theorem."""
 FALLING_ROUNDS, SETTLING_ROUNDS = 6, 30
+"""After the planned rounds: those in which the price falls fast, and at most those at the price zero."""
+LEAST_ROUNDS, DIRECTIONS_A_ROUND, SYMMETRIC_DIRECTIONS_A_ROUND = 40, 2, 12
+"""Past the rounds that these give, more directions gain more than more rounds."""
+SLOTS_AN_UNKNOWN, SPARE_SLOTS = 5, 500
+"""More strategies than this are never in use at once."""
+FEWEST_SLOTS_AN_UNKNOWN, FEWEST_SYMMETRIC_SLOTS_AN_UNKNOWN = 2.6, 2.0
+"""With fewer, there is too little room for new strategies beside those that the solution needs."""
+BYTES_AN_ANSWER, BYTES_OF_GRAM = 9, 400
+"""Without symmetry a strategy holds each answer, two whitened copies of it, and a row of its block's Gram matrix."""
+ROUND_SECONDS = 1e-3
+"""numpy's overhead in a round. This and the next two lines are for the estimates of time."""
+SYMMETRIC_SECONDS = {"refit": 2e-9, "store": 1.2e-10, "entry": 2e-8, "whiten": 4e-11}
+PLAIN_SECONDS = {"entry": 1e-6, "refit": 6.5e-10}
 
 
 def rounds(arrangement: Arrangement) -> int:
-    """Beyond these, more directions gain more than more rounds."""
-    return 40 + arrangement.count // (12 if arrangement.levels else 2)
+    """Those planned for lowering the price."""
+    each = SYMMETRIC_DIRECTIONS_A_ROUND if arrangement.levels else DIRECTIONS_A_ROUND
+    return LEAST_ROUNDS + arrangement.count // each
 
 
 def slots(arrangement: Arrangement) -> int:
+    """How many strategies the search holds at once. With symmetry each has two bytes for each unknown."""
     answers = arrangement.framed.correlators.ndim * (1 + arrangement.count)
-    each = answers + 2 * arrangement.unknowns if arrangement.levels else 9 * answers + 400
-    return int(min(5 * arrangement.unknowns + 500, MEMORY / each))
+    each = answers + 2 * arrangement.unknowns if arrangement.levels else BYTES_AN_ANSWER * answers + BYTES_OF_GRAM
+    return int(min(SLOTS_AN_UNKNOWN * arrangement.unknowns + SPARE_SLOTS, MEMORY / each))
 
 
 def _most_entries(state: State) -> int:
@@ -41,17 +56,20 @@ def affordable(state: State) -> list[Arrangement]:
     most_entries = _most_entries(state)
 
     def fits(each: Arrangement) -> bool:
-        return each.entries <= most_entries and slots(each) >= (2 if each.levels else 2.6) * each.unknowns
+        fewest = FEWEST_SYMMETRIC_SLOTS_AN_UNKNOWN if each.levels else FEWEST_SLOTS_AN_UNKNOWN
+        return each.entries <= most_entries and slots(each) >= fewest * each.unknowns
 
     return list(takewhile(fits, arrangements(framed(pauli_correlators(state)))))
 
 
 def seconds(arrangement: Arrangement) -> float:
-    """On a core of today. The search scales this by what it measures."""
+    """An estimate for one search, on one core. The search scales this by what it measures."""
     entries, unknowns, parties = arrangement.entries, arrangement.unknowns, arrangement.framed.correlators.ndim
     if arrangement.levels:
-        joining = (batch_share(arrangement) * unknowns + 64) * entries * parties * 1.2e-10
-        each = 2e-9 * unknowns**2 + joining + entries * (2e-8 + 4e-11 * parties * arrangement.count)
+        rate = SYMMETRIC_SECONDS
+        storing = rate["store"] * batch_size(arrangement, unknowns) * entries * parties
+        whitening = entries * (rate["entry"] + rate["whiten"] * parties * arrangement.count)
+        each = rate["refit"] * unknowns**2 + storing + whitening
     else:
-        each = 1e-6 * parties * entries + 6.5e-10 * entries**2
-    return (1e-3 + each) * (rounds(arrangement) + FALLING_ROUNDS + SETTLING_ROUNDS / 2)
+        each = PLAIN_SECONDS["entry"] * parties * entries + PLAIN_SECONDS["refit"] * entries**2
+    return (ROUND_SECONDS + each) * (rounds(arrangement) + FALLING_ROUNDS + SETTLING_ROUNDS / 2)

@@ -17,6 +17,14 @@ from .tensors import along, padded, row_products
 
 BLUR = 0.2
 """The noise on the boundary of a hemisphere that starts a strategy."""
+LEAST_FLOOR, DIRECTIONS_A_FLOOR, SYMMETRIC_DIRECTIONS_A_FLOOR = 0.5, 40, 100
+"""What is added to the covariance before whitening. It grows with the directions, as the largest eigenvalues do."""
+LARGEST_MARK = 2**40
+"""Of the random numbers that tell orbits apart: too many to collide, yet their sums fit 64 bits."""
+LARGEST_STORED = 32_000
+"""Just under the largest 16-bit number."""
+LEAST_SQUARE, LEAST_UNIT = 1e-9, 1e-20
+"""Keep quotients finite for a strategy whose images cancel."""
 
 
 def _whitening(directions: Array, floor: float) -> Array:
@@ -31,6 +39,7 @@ class Fit(ABC):
     """Strategies live in numbered slots. A vector is a tensor in this fit's own whitened coordinates."""
 
     passes: int
+    """Over all the weights in a round: about as much work as it takes to admit the new strategies."""
 
     def __init__(self, arrangement: Arrangement, floor: float) -> None:
         self._exact_metrics = [_whitening(rows, floor) for rows in arrangement.directions]
@@ -39,6 +48,7 @@ class Fit(ABC):
         self.shape = [len(metric) for metric in self._metrics]
 
     def vector(self, tensor: Array) -> Array:
+        """A tensor of correlators in these coordinates, without its constant."""
         whitened = along(self._exact_metrics, tensor).ravel()
         whitened[0] = 0
         return self._reduced(whitened)
@@ -61,11 +71,12 @@ class Fit(ABC):
         return vector
 
     @abstractmethod
-    def store(self, slots: Array, answers: Sequence[Array]) -> None: ...
+    def store(self, slots: Array, answers: Sequence[Array]) -> None:
+        """Puts strategies in these slots. Each party's `answers` have a row (1, signs) for each slot."""
 
     @abstractmethod
     def relax(self, slots: Array, weights: Array, rest: Array, price: float, rng: np.random.Generator) -> None:
-        """Changes `weights` and `rest` in place."""
+        """Refits the weights of these slots. Changes `weights` and the vector `rest` in place."""
 
 
 class FactoredFit(Fit):
@@ -73,9 +84,10 @@ class FactoredFit(Fit):
 
     passes = 3
     BLOCK = 96
+    """Strategies whose Gram matrix is formed at once: enough for fast matrix products, and few beside their length."""
 
     def __init__(self, arrangement: Arrangement, slots: int) -> None:
-        super().__init__(arrangement, max(0.5, arrangement.count / 40))
+        super().__init__(arrangement, max(LEAST_FLOOR, arrangement.count / DIRECTIONS_A_FLOOR))
         self._factors = [np.zeros((slots, size), np.float32) for size in self.shape]
 
     def store(self, slots: Array, answers: Sequence[Array]) -> None:
@@ -106,9 +118,9 @@ class OrbitFit(Fit):
     passes = 10
 
     def __init__(self, arrangement: Arrangement, slots: int, rng: np.random.Generator) -> None:
-        super().__init__(arrangement, max(0.5, arrangement.count / 100))
+        super().__init__(arrangement, max(LEAST_FLOOR, arrangement.count / SYMMETRIC_DIRECTIONS_A_FLOOR))
         # A random tensor, once symmetric, is zero where a symmetry changes the sign, and else tells the orbits apart.
-        marks = arrangement.summed(rng.integers(2**40, size=self.shape)).ravel()
+        marks = arrangement.summed(rng.integers(LARGEST_MARK, size=self.shape)).ravel()
         marks[0] = 0
         self._entries = np.flatnonzero(marks)
         self._entries = self._entries[np.argsort(abs(marks[self._entries]), kind="stable")]
@@ -138,8 +150,8 @@ class OrbitFit(Fit):
             first = reduce(lambda left, right: (left[:, None] * right).reshape(-1, kernels.LANES), others)
             kernels.orbit_sums(first, np.concatenate([last, -last]), self._rows, self._columns, self._starts, sums)
             coordinates = sums[:, : len(run)] * self._scales[:, None]
-            self._squares[run] = np.einsum("ij,ij->j", coordinates, coordinates) + 1e-9
-            self._units[run] = abs(coordinates).max(0) / 32_000 + 1e-20
+            self._squares[run] = np.einsum("ij,ij->j", coordinates, coordinates) + LEAST_SQUARE
+            self._units[run] = abs(coordinates).max(0) / LARGEST_STORED + LEAST_UNIT
             self._table[run] = np.rint(coordinates / self._units[run]).astype(np.int16).T
 
     def relax(self, slots: Array, weights: Array, rest: Array, price: float, rng: np.random.Generator) -> None:

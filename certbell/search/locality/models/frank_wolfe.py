@@ -1,8 +1,13 @@
 """Finds a mixture of strategies, of small total weight, with given correlators.
 
-It is a fully corrective Frank-Wolfe method on an augmented Lagrangian. Each round, many strategies join, all
-weights are refitted, and those left without any are dropped. The price of weight falls from round to round, and
-in the last ones it is zero, so that only the residual counts.
+For the target correlators Q, and a column of D for each deterministic strategy, the problem is
+
+    minimise sum(w)  subject to  D w = Q and w >= 0.
+
+Its augmented Lagrangian, with a dual y, is price * sum(w) + |Q + price * y - D w|^2 / 2. That is minimised by a fully
+corrective Frank-Wolfe method; for such methods and local models, see Designolle et al., Phys. Rev. Research 5, 043059
+(2023). Each round, many strategies join, all weights are refitted, and those left without any are dropped. The price
+falls from round to round, and in the last ones it is zero, so that only the residual counts.
 """
 
 from collections.abc import Sequence
@@ -16,13 +21,21 @@ from .tensors import chunks, mixed, row_products, sum_of_norms
 
 MUTATION = 0.02
 """With symmetry, the share of a strategy's answers that are flipped before it is improved."""
+BATCH_SHARE, SYMMETRIC_BATCH_SHARE, LEAST_BATCH = 0.15, 0.1, 64
+"""The strategies tried in a round: a share of the unknowns, and some more so that small problems fill a vector."""
+PICKED_FOR_A_FRESH_ONE = 16
+"""Most new strategies come from those in use. A few fresh hemispheres keep them diverse."""
+DUAL_DAMPING = 3
+"""The dual takes a third of the usual step, since the weights are only refitted roughly."""
+TINY = 1e-9
+"""Keeps the first dual finite for white noise."""
 FRESH_EVERY = 25
 """Rounds after which the residual is computed anew, to undo the drift of single precision."""
 
 
-def batch_share(arrangement: Arrangement) -> float:
-    """The strategies tried in a round, for each unknown."""
-    return 0.1 if arrangement.levels else 0.15
+def batch_size(arrangement: Arrangement, unknowns: int) -> int:
+    """The strategies tried in a round."""
+    return int(unknowns * (SYMMETRIC_BATCH_SHARE if arrangement.levels else BATCH_SHARE)) + LEAST_BATCH
 
 
 def _best_responses(functional: Array, answers: list[Array], party: int) -> Array:
@@ -37,6 +50,8 @@ def _best_responses(functional: Array, answers: list[Array], party: int) -> Arra
 
 
 class FrankWolfe:
+    """`target` has an axis of 1 + the directions for each party. At most `slots` strategies are held at once."""
+
     def __init__(self, arrangement: Arrangement, target: Array, slots: int, rng: np.random.Generator) -> None:
         self._arrangement, self._rng, self._symmetric = arrangement, rng, bool(arrangement.levels)
         self._fit: Fit = OrbitFit(arrangement, slots, rng) if self._symmetric else FactoredFit(arrangement, slots)
@@ -45,14 +60,15 @@ class FrankWolfe:
         self._keys = [rng.standard_normal((size,), np.float32) for size in target.shape]
         self._weights, self._hashes = np.zeros(slots), np.zeros(slots)
         self._residual = self._target.copy()
-        self._batch = int(len(self._target) * batch_share(arrangement)) + 64
+        self._batch = batch_size(arrangement, len(self._target))
         self._rounds = 0
         # The state itself, as an inequality with local bound 1, is a fair first dual.
         _, values = self._candidates(np.zeros(0, int), self._fit.functional(self._target.astype(np.float32)))
-        self._dual = self._target / max(values.max(), 1e-9)
+        self._dual = self._target / max(values.max(), TINY)
 
     @property
     def weight(self) -> float:
+        """Of the whole mixture."""
         return float(self._weights.sum())
 
     def residual(self) -> float:
@@ -75,7 +91,7 @@ class FrankWolfe:
     def _candidates(self, used: Array, functional: Array) -> tuple[list[Array], Array]:
         """Strategies in use and a few new ones, after few best responses: more lose diversity, and converge worse."""
         picked = self._rng.choice(used, self._batch) if len(used) else used
-        fresh = self._hemispheres(self._batch // 16 if len(used) else self._batch)
+        fresh = self._hemispheres(self._batch // PICKED_FOR_A_FRESH_ONE if len(used) else self._batch)
         answers = [np.concatenate([rows[picked], new]) for rows, new in zip(self._answers, fresh, strict=True)]
         parties = self._rng.permutation(len(answers))
         if self._symmetric:
@@ -99,11 +115,12 @@ class FrankWolfe:
         return slots
 
     def step(self, price: float) -> None:
+        """One round: update the dual, admit the strategies that gain more than the price, and refit all weights."""
         self._rounds += 1
         if self._rounds % FRESH_EVERY == 0:
             self._residual = self._target - self._fit.vector(mixed(*self.mixture()))
         if price:
-            self._dual += self._residual / (3 * price)
+            self._dual += self._residual / (DUAL_DAMPING * price)
         used, rest = np.flatnonzero(self._weights), (self._residual + price * self._dual).astype(np.float32)
         answers, values = self._candidates(used, self._fit.functional(rest))
         slots = np.r_[used, self._admit([rows[values > price] for rows in answers], used)]

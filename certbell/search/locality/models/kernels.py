@@ -8,7 +8,8 @@ import numpy as np
 
 from ....exact.arrays import Array
 
-OVERSHOOT = 1.3
+OVER_RELAXATION = 1.3
+"""Each step of Gauss-Seidel is lengthened by this factor, as in successive over-relaxation, which needs under 2."""
 LANES = 64
 """How many strategies `orbit_sums` takes at once."""
 
@@ -25,7 +26,7 @@ def relax_block(gram: Array, gains: Array, weights: Array) -> Array:
     """One Gauss-Seidel pass that keeps the weights from going negative. Returns their changes."""
     steps = np.zeros(len(weights), np.float32)
     for k in range(len(weights)):
-        change = max(OVERSHOOT * gains[k] / gram[k, k], -weights[k])
+        change = max(OVER_RELAXATION * gains[k] / gram[k, k], -weights[k])
         if change != 0:
             weights[k] += change
             steps[k] = step = np.float32(change)
@@ -43,7 +44,7 @@ def relax_rows(
         row, overlap = table[k], np.float32(0)
         for j in range(len(row)):
             overlap += np.float32(row[j]) * rest[j]
-        change = max(OVERSHOOT * (overlap * units[k] - price) / squares[k], -weights[k])
+        change = max(OVER_RELAXATION * (overlap * units[k] - price) / squares[k], -weights[k])
         if change != 0:
             weights[k] += change
             step = np.float32(change * units[k])

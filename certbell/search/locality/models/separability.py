@@ -1,4 +1,7 @@
-"""Grounds that show a state to be separable: by inspection, by PPT, or from a fitted mixture of products."""
+"""Grounds that show a state to be separable: by inspection, by PPT, or from a fitted mixture of products.
+
+`checker/locality/separable.py` has the lemmas.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations

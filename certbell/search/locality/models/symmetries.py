@@ -14,10 +14,15 @@ from operator import ne
 import numpy as np
 
 from ....exact.arrays import Array
-from .polyhedra import ICOSAHEDRAL, turns
+from .polyhedra import ICOSAHEDRAL, cyclic_rotations
 from .tensors import along, marginal, on_directions, padded
 
 NEGLIGIBLE = 1e-8
+"""A smaller correlator is taken for zero. What that gets wrong only adds to a model's residual."""
+WEIGHT_OF_A_PARTY = 0.6
+"""In finding a frame, correlators of more parties count less, lest they cancel what those of fewer tell apart."""
+TELLING_FOLD = 4
+"""Frames are compared by their symmetries among the quarter turns about z."""
 WERNER_SKEW, WERNER_BIAS = 4e-3, 3e-4
 """Within these, the icosahedral search gains more than it loses on a state that is not quite a Werner state."""
 MOST_SHUFFLED = 5
@@ -65,6 +70,7 @@ def werner_levels() -> Levels:
 
 
 def order(levels: Levels) -> int:
+    """The number of images of a strategy."""
     return prod(map(len, levels))
 
 
@@ -103,7 +109,7 @@ def _charged(correlators: Array) -> tuple[Array, Array]:
 
 def _turns(correlators: Array, fold: int) -> Levels:
     steps = _satisfying(np.unique(_charged(correlators)[0], axis=0), fold)
-    return _cyclic_levels(steps, steps[:1], fold, turns((0, 0, 1), fold).__getitem__)
+    return _cyclic_levels(steps, steps[:1], fold, cyclic_rotations((0, 0, 1), fold).__getitem__)
 
 
 def _sign_changes(correlators: Array, wanted: Array) -> Array:
@@ -143,8 +149,7 @@ def _exchanges(correlators: Array) -> Levels:
 
 def _principal_frame(correlators: Array, party: int) -> tuple[Array, bool]:
     """The axes of the party's correlators, with z the one that stands out, and whether x and y are alike."""
-    # Correlators of more parties count less, lest they cancel what those of fewer tell apart.
-    weighted = along([padded(0.6 * np.eye(3))] * correlators.ndim, correlators)
+    weighted = along([padded(WEIGHT_OF_A_PARTY * np.eye(3))] * correlators.ndim, correlators)
     rows = np.moveaxis(weighted, party, 0).reshape(4, -1)[1:]
     sizes, axes = np.linalg.eigh(rows @ rows.T)
     low, high = np.diff(sizes)
@@ -177,7 +182,7 @@ def _as_werner(correlators: Array) -> Framed | None:
 
 
 def framed(correlators: Array) -> Framed:
-    """In the frames that show the most symmetry."""
+    """These Pauli correlators, in the frames that show the most symmetry."""
     choices = [(np.eye(3),) * correlators.ndim, _principal_frames(correlators)]
     candidates = (Framed(on_directions(correlators, frames), frames) for frames in choices)
-    return _as_werner(correlators) or max(candidates, key=lambda candidate: order(candidate.levels(4)))
+    return _as_werner(correlators) or max(candidates, key=lambda candidate: order(candidate.levels(TELLING_FOLD)))

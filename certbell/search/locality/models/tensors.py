@@ -12,6 +12,8 @@ from ....exact.arrays import Array, density
 PAULI = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 CHUNK = 2**20
 """How many numbers a temporary array of strategies may hold."""
+FEWEST_IN_A_CHUNK = 64
+"""Matrix products with fewer rows are slow."""
 
 
 def along(matrices: Sequence[Array], tensor: Array) -> Array:
@@ -29,16 +31,19 @@ def padded(matrix: Array) -> Array:
 
 
 def pauli_correlators(state: State) -> Array:
+    """Of a state of qubits, with an axis for each party over 1, X, Y and Z."""
     n = len(state.dims)
     paired = density(state).reshape((2,) * 2 * n).transpose([k for party in range(n) for k in (n + party, party)])
     return along([PAULI.reshape(4, 4)] * n, paired.reshape((4,) * n)).real
 
 
 def marginal(correlators: Array, party: int) -> Array:
+    """The party's Bloch vector."""
     return np.moveaxis(correlators, party, 0).reshape(4, -1)[1:, 0]
 
 
 def on_directions(correlators: Array, directions: Sequence[Array]) -> Array:
+    """From Pauli correlators to those of each party's directions, which are the rows of an array m x 3."""
     return along([padded(rows) for rows in directions], correlators)
 
 
@@ -55,7 +60,7 @@ def row_products(factors: Sequence[Array]) -> Array:
 
 def chunks(count: int, shape: Sequence[int]) -> list[slice]:
     """Runs of strategies whose products over all parties but one fit in a temporary array."""
-    step = max(64, CHUNK * min(shape) // int(np.prod(shape)))
+    step = max(FEWEST_IN_A_CHUNK, CHUNK * min(shape) // int(np.prod(shape)))
     return [slice(start, start + step) for start in range(0, count, step)]
 
 

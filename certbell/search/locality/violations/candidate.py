@@ -18,17 +18,28 @@ from ...settings import Settings
 Effects = list[list[Array]]
 """By party and setting, an array [outcome, row, column]."""
 MOST_PARTIES, LARGEST_DENSE = 8, 2**10
+"""Past these, the see-saw on a whole state of more than two parties is too slow to try many inequalities."""
 MOST_ROUNDS, SETTLED = 8, 1e-7
+"""A short see-saw is enough between other steps. It ends once a round gains under this share of the scale."""
+FEW_STARTS = 4
+"""Enough for a see-saw whose result is only a start for something else."""
+NULL_EIGENVALUE = 1e-9
+"""An effect's eigenvalue under this is rounding, and does not count towards its rank."""
+SECONDS_A_CALL, SECONDS_A_LOCAL_FLOP, SECONDS_A_STATE_ENTRY = 6e-5, 1e-8, 2e-9
+"""In a sweep of the see-saw: numpy's overhead, the parties' eigendecompositions, and the contractions of the state."""
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """An inequality that the state seems to violate, and the measurements with which it does."""
+
     tensor: Array
     """In Collins-Gisin form, at any scale and with any constant."""
     effects: Effects
 
 
 def outcomes_of(effects: Effects) -> Outcomes:
+    """The scenario of these measurements."""
     return tuple(tuple(map(len, party)) for party in effects)
 
 
@@ -41,7 +52,7 @@ def as_batch(effects: Effects) -> Batch:
         for setting, povm in enumerate(povms):
             if len(povm) > 2:
                 values, vectors = np.linalg.eigh(povm)
-                scaled = vectors * np.sqrt(values * (values > 1e-9))[:, None]
+                scaled = vectors * np.sqrt(values * (values > NULL_EIGENVALUE))[:, None]
                 batch.roots[party, setting] = (scaled @ adjoint(vectors))[None]
     return batch
 
@@ -58,7 +69,7 @@ def climb(seesaw: Seesaw, batch: Batch) -> Batch:
 
 @dataclass(frozen=True)
 class Target:
-    """The state that is to violate something, and what every way of searching needs."""
+    """The state that is to violate something, and what every heuristic needs."""
 
     state: State
     radius: float
@@ -68,6 +79,7 @@ class Target:
 
     @staticmethod
     def of(state: State, radius: fmpq, projective: bool, settings: Settings) -> "Target":
+        """With random numbers from the settings' seed."""
         return Target(state, float(radius), projective, settings, np.random.default_rng(settings.seed))
 
     @property
@@ -78,9 +90,11 @@ class Target:
 
     @cached_property
     def steering(self) -> Steering:
+        """The state in the form that the see-saw contracts."""
         return steering(self.state)
 
     def seesaw(self, tensor: Array) -> Seesaw:
+        """On this state, for coefficients in Collins-Gisin form."""
         return Seesaw(tensor, self.steering, self.settings.checkpoint)
 
     def starts(self, outcomes: Outcomes, count: int) -> Batch:
@@ -96,7 +110,8 @@ class Target:
         return table.reshape(shape)
 
     def sweep_seconds(self, outcomes: Outcomes) -> float:
-        """A rough price of one sweep of the see-saw on one start."""
+        """An estimate for one sweep of the see-saw on one start."""
         calls = len(outcomes) + 2 * sum(count > 2 for counts in outcomes for count in counts)
         own = sum(dim**3 * sum(counts) for dim, counts in zip(self.state.dims, outcomes, strict=True))
-        return 6e-5 * calls + 1e-8 * own + 2e-9 * min(self.state.size, LARGEST_DENSE) ** 2 * sum(map(sum, outcomes))
+        entries = min(self.state.size, LARGEST_DENSE) ** 2 * sum(map(sum, outcomes))
+        return SECONDS_A_CALL * calls + SECONDS_A_LOCAL_FLOP * own + SECONDS_A_STATE_ENTRY * entries

@@ -1,7 +1,7 @@
 """CHSH between two parties, in the runs in which all the others get their first outcome.
 
 Every entangled pure state violates one of these (Popescu and Rohrlich, Phys. Lett. A 166, 293 (1992)). Only the
-state of three parties at a time is ever written out, so this reaches more parties than any other way.
+state of three parties at a time is ever written out, so this reaches more parties than any other heuristic.
 """
 
 from collections.abc import Mapping
@@ -16,16 +16,21 @@ from ....exact.arrays import Array, adjoint, coefficients, triplets, weighted_ke
 from ...lower.gains import Dense
 from ...lower.seesaw import Seesaw
 from ...lower.starts import random_starts
-from .candidate import Candidate, Target, climb
+from .candidate import FEW_STARTS, Candidate, Target, climb
 
-ROUNDS, STARTS = 12, 4
+ROUNDS, LIKELIEST_ROUNDS = 12, 4
+"""Of the pair's see-saw in turn with the others' vectors; and of the vectors alone, towards their likeliest outcome."""
+LEAST_NOISE = 1e-18
+"""Added to the state, so that no outcome is impossible."""
 RARE = 1e-3
 """A share of the probability that counts as next to none."""
 
 
 class _Conditioned:
+    """A state held as kets and sparse entries, from which the states of a few parties are formed."""
+
     def __init__(self, state: State) -> None:
-        self.dims, self.noise = state.dims, float(state.noise) / state.size + 1e-18  # so that no outcome is impossible
+        self.dims, self.noise = state.dims, float(state.noise) / state.size + LEAST_NOISE
         self.kets, self.entries = weighted_kets(state), triplets(state.sparse)
 
     def given(self, vectors: Mapping[int, Array]) -> Array:
@@ -71,8 +76,8 @@ def conditioned_chsh(target: Target, likeliest: bool) -> tuple[float, Candidate]
     pair_dims, ch = tuple(dims[party] for party in pair), named_inequality("CH").inequality
     vectors = {party: rng.normal(size=2 * dim).view(complex) for party, dim in enumerate(dims) if party not in pair}
     vectors = {party: vector / np.linalg.norm(vector) for party, vector in vectors.items()}
-    table, batch = coefficients(ch), random_starts(rng, ch.outcomes, pair_dims, STARTS, True, {})
-    for _ in range(ROUNDS // 3 if likeliest else 0):
+    table, batch = coefficients(ch), random_starts(rng, ch.outcomes, pair_dims, FEW_STARTS, True, {})
+    for _ in range(LIKELIEST_ROUNDS if likeliest else 0):
         state.improve(vectors, np.eye(prod(pair_dims)).reshape(pair_dims * 2))
     for _ in range(ROUNDS):
         two = state.given(vectors)

@@ -1,5 +1,9 @@
-"""Alternates two steps. For fixed measurements, a linear program finds the facet of the local polytope that the
-probabilities cross first as white noise is taken away. For that facet, the see-saw finds better measurements."""
+"""Facets of the local polytope that a state crosses, by alternating a linear program with the see-saw.
+
+For fixed measurements, let P be the state's probabilities, N those of white noise, and D have a column for each
+deterministic strategy. The largest v with D w = N + v (P - N) and w >= 0 is the visibility at which P leaves the local
+polytope, and the dual solution is the facet there. For that facet, the see-saw finds better measurements.
+"""
 
 from functools import lru_cache, reduce
 from itertools import product
@@ -13,9 +17,14 @@ from ....exact.arrays import Array
 from ....exact.notations import tensor_size
 from ...lower.seesaw import Batch
 from ...sdp.highs import NoOptimum, minimise
-from .candidate import Candidate, Effects, Target, as_batch, climb
+from .candidate import FEW_STARTS, Candidate, Effects, Target, as_batch, climb
 
 MOST_STEPS, USUAL_STEPS = 30, 5
+"""Of one descent, which nearly always stalls long before the first."""
+SAME_VISIBILITY = 1e-6
+"""A smaller difference is the solver's rounding."""
+SECONDS_A_PROGRAM, SECONDS_A_PIVOT_ENTRY, SWEEPS_A_STEP = 5e-4, 1e-8, 20
+"""For the estimates of time: HiGHS's overhead, its rate, and the see-saw between two programs."""
 FAR = 100.0
 """A visibility at which the linear program gives up, as it must for white noise itself."""
 
@@ -35,13 +44,14 @@ def _vertices(outcomes: Outcomes) -> Any:
 
 
 def program_seconds(outcomes: Outcomes) -> float:
-    """A rough price of one linear program: its rows times its entries."""
+    """An estimate for one linear program: its rows times its entries."""
     entries = prod(prod(counts) * (1 + sum(1 - 1 / count for count in counts)) for counts in outcomes)
-    return 5e-4 + 1e-8 * tensor_size(outcomes) * entries
+    return SECONDS_A_PROGRAM + SECONDS_A_PIVOT_ENTRY * tensor_size(outcomes) * entries
 
 
 def start_seconds(target: Target, outcomes: Outcomes) -> float:
-    return USUAL_STEPS * (program_seconds(outcomes) + 20 * target.sweep_seconds(outcomes))
+    """An estimate for one descent."""
+    return USUAL_STEPS * (program_seconds(outcomes) + SWEEPS_A_STEP * target.sweep_seconds(outcomes))
 
 
 def crossed_facet(target: Target, batch: Batch) -> tuple[float, Array]:
@@ -64,7 +74,7 @@ def descend(target: Target, effects: Effects) -> tuple[float, Candidate] | None:
             visibility, facet = crossed_facet(target, batch)
         except NoOptimum:
             break
-        if visibility >= FAR or (best and visibility > best[0] - 1e-6):
+        if visibility >= FAR or (best and visibility > best[0] - SAME_VISIBILITY):
             break
         best = visibility, Candidate(facet, batch.effects())
         batch = climb(target.seesaw(facet), batch)
@@ -72,18 +82,19 @@ def descend(target: Target, effects: Effects) -> tuple[float, Candidate] | None:
 
 
 def fits_in(part: Outcomes, whole: Outcomes) -> bool:
+    """Whether each party's settings in one scenario are its first ones in the other."""
     return all(own == counts[: len(own)] for own, counts in zip(part, whole, strict=True))
 
 
-def start_from(target: Target, outcomes: Outcomes, parent: Effects | None) -> Effects:
-    """The parent's settings, and random ones beyond them. If it leaves no room, some of its own make way."""
+def start_from(target: Target, outcomes: Outcomes, earlier: Effects | None) -> Effects:
+    """The earlier settings, and random ones beyond them. If they leave no room, some of them make way."""
     rng = target.rng
-    effects = target.starts(outcomes, 4).take(rng.integers(4, size=1)).effects()
-    if parent is None:
+    effects = target.starts(outcomes, FEW_STARTS).take(rng.integers(FEW_STARTS, size=1)).effects()
+    if earlier is None:
         return effects
-    kept = [(party, setting) for party, povms in enumerate(parent) for setting in range(len(povms))]
+    kept = [(party, setting) for party, povms in enumerate(earlier) for setting in range(len(povms))]
     if len(kept) == sum(map(len, outcomes)):
         kept = [kept[k] for k in rng.permutation(len(kept))[rng.integers(1, len(kept) // 2 + 1) :]]
     for party, setting in kept:
-        effects[party][setting] = parent[party][setting]
+        effects[party][setting] = earlier[party][setting]
     return effects

@@ -12,11 +12,16 @@ from ...lower.race import QUICK, LowerSearch
 from .candidate import MOST_PARTIES, Candidate, Target
 
 MOST_OUTCOMES = 16
+"""The see-saw with more outcomes is too slow for a first look."""
+CGLMP_OUTCOMES = {3, 4, 5, 8}
+"""Tried beside the local dimension itself: only a few, since each costs a long see-saw."""
+MOST_NAMED_SETTINGS = 6
+"""The search for facets seldom goes further, so a larger Immnn is not compared with what it finds."""
 
 
 @dataclass(frozen=True)
 class Known:
-    """Built only when its turn comes."""
+    """An inequality of the catalogue, maybe with its two parties `exchanged`."""
 
     outcomes: Outcomes
     name: str | None
@@ -25,9 +30,11 @@ class Known:
 
     @property
     def inequality(self) -> Inequality:
+        """Built only when its turn comes."""
         return _built(self)
 
     def attempt(self, target: Target, starts: int) -> Iterator[Candidate]:
+        """Itself, if the see-saw from so many starts finds a violation."""
         settings = replace(target.settings, seed=int(target.rng.integers(2**32)))
         search = LowerSearch(self.inequality, target.state, target.projective, settings)
         search.explore(starts)
@@ -60,7 +67,7 @@ def worth_trying(dims: tuple[int, ...]) -> list[Known]:
     found = [Known(_uniform(2, 2), "CHSH"), Known(_uniform(3, 2), "I3322")]
     found += [Known(_uniform(4, 2), "I4422", exchanged) for exchanged in (False, True)]
     largest = min(*dims, MOST_OUTCOMES)
-    found += [Known(_uniform(2, d), f"CGLMP:d={d}") for d in sorted({3, 4, 5, 8, largest}) if 2 < d <= largest]
+    found += [Known(_uniform(2, d), f"CGLMP:d={d}") for d in sorted({*CGLMP_OUTCOMES, largest}) if 2 < d <= largest]
     if largest > 2:
         outcomes = ((2, 2, 2), (3, 2))
         found += [Known(outcomes, "vertesi-brunner"), Known(outcomes[::-1], "vertesi-brunner", True)]
@@ -77,4 +84,6 @@ def names_for(outcomes: Outcomes) -> list[str]:
     if settings == 2:
         return ["CHSH" if count == 2 else f"CGLMP:d={count}"]
     short = {(3, 2): "I3322", (4, 2): "I4422"}
-    return [short.get((settings, count), f"Immnn:m={settings},n={count}")] if 2 < settings <= 6 else []
+    return (
+        [short.get((settings, count), f"Immnn:m={settings},n={count}")] if 2 < settings <= MOST_NAMED_SETTINGS else []
+    )

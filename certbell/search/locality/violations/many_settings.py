@@ -1,8 +1,12 @@
 """Inequalities with too many settings for a linear program, and two outcomes each.
 
-This is the dual of the search for a local model: maximise the quantum value of a tensor of correlators, under a
-penalty on each deterministic strategy that gives it more than 1. Between short steps in the tensor, the pool of
-strategies is renewed, and the see-saw lets the measurements follow.
+This is the dual of the search for a local model. For the state's correlators Q and the strategies' correlators D, a
+tensor T of coefficients maximises
+
+    T . Q / penalty - the sum over D of max(T . D - 1, 0)^2 / 2,
+
+which is the quadratic penalty method for the largest T . Q at the local bound 1. Between short proximal steps in T, by
+L-BFGS, the pool of strategies is renewed, and the see-saw lets the measurements follow.
 """
 
 from math import prod
@@ -23,9 +27,23 @@ from .pool import Pool
 ENTRIES = (200, 800, 1600, 2400)
 """The sizes of the tensors that are tried."""
 FIRST_PENALTY, LAST_PENALTY = 3.0, 100.0
+"""A soft penalty for the first half lets the measurements move. It then hardens, so that the bound is nearly kept."""
 INERTIA = 8.0
 """Holds a step near the last tensor, for which the pool is known to be good."""
 ROUNDS, STEPS_A_ROUND, SPREADING_STEPS = 150, 15, 200
+"""Many short steps do better than few long ones, since the pool and the measurements must keep up."""
+MEASUREMENTS_HELD = 0.1
+"""For this share of the rounds, until the tensor is good enough to guide them."""
+REPULSION_POWER, REPULSION_STEP = 7, 0.06
+"""A high odd power of the overlap pushes only near neighbours apart, and a short step does not overshoot."""
+WHITENING_FLOOR = 0.5
+"""Added to the strategies' covariance, so that rare directions are not stretched without bound."""
+TINY = 1e-12
+"""Keeps a quotient finite where the settings are already spread."""
+NUDGE = 1e-9
+"""Keeps the first tensor from being zero, as it would be for white noise."""
+SECONDS_A_ROUND, SECONDS_AN_ENTRY, SECONDS_A_PAIR_OF_ENTRIES, SECONDS_A_STRATEGY = 0.004, 1e-5, 6e-9, 1e-8
+"""For the estimates of time: a round's overhead, its pool and its steps; and the checker's enumeration."""
 
 
 def scenarios(parties: int, most_settings: float) -> list[Outcomes]:
@@ -42,14 +60,15 @@ def scenarios(parties: int, most_settings: float) -> list[Outcomes]:
 
 
 def search_seconds(target: Target, outcomes: Outcomes) -> float:
-    """A rough price of `ROUNDS` rounds."""
+    """An estimate for `ROUNDS` rounds."""
     entries = tensor_size(outcomes)
-    return ROUNDS * (0.004 + 1e-5 * entries + 6e-9 * entries**2 + 2 * target.sweep_seconds(outcomes))
+    steps = SECONDS_A_ROUND + SECONDS_AN_ENTRY * entries + SECONDS_A_PAIR_OF_ENTRIES * entries**2
+    return ROUNDS * (steps + 2 * target.sweep_seconds(outcomes))
 
 
 def check_seconds(outcomes: Outcomes) -> float:
-    """A rough price of the exact local bound."""
-    return 1e-8 * prod(map(prod, outcomes[:-1])) * len(outcomes[-1])
+    """An estimate for the exact local bound."""
+    return SECONDS_A_STRATEGY * prod(map(prod, outcomes[:-1])) * len(outcomes[-1])
 
 
 def _spread(projectors: Array, ranks: Array, settings: Settings) -> Array:
@@ -59,8 +78,8 @@ def _spread(projectors: Array, ranks: Array, settings: Settings) -> Array:
         settings.checkpoint()
         observables = (2 * projectors - np.eye(dim)).reshape(count, -1)
         overlaps = (observables @ observables.conj().T).real / dim - np.eye(count)
-        push = overlaps**7 @ observables
-        moved = observables - 0.06 * push / (np.abs(push).max() + 1e-12)
+        push = overlaps**REPULSION_POWER @ observables
+        moved = observables - REPULSION_STEP * push / (np.abs(push).max() + TINY)
         projectors = best_projectors(moved.reshape(projectors.shape), ranks)
     return projectors
 
@@ -68,10 +87,11 @@ def _spread(projectors: Array, ranks: Array, settings: Settings) -> Array:
 def _whitening(signs: Array) -> Array:
     """A metric in which the few directions that all good strategies share are no stiffer than the rest."""
     values, vectors = np.linalg.eigh(signs[:, 1:].T @ signs[:, 1:] / len(signs))
-    return padded(vectors / np.sqrt(values + 0.5) @ vectors.T)
+    return padded(vectors / np.sqrt(values + WHITENING_FLOOR) @ vectors.T)
 
 
 def _step(tensor: Array, pull: Array, pool: Pool, whitening: list[Array]) -> Array:
+    """The change of the tensor, for the gradient `pull` of its quantum value over the penalty."""
     from scipy.optimize import minimize
 
     slack, gain = 1 - pool.values(tensor), along(whitening, pull).ravel()
@@ -97,14 +117,14 @@ def search(target: Target, outcomes: Outcomes, rounds: int) -> tuple[Array, Pool
         stack[0, 1:] = _spread(stack[0, 1:], held[0], target.settings)
     pool = Pool(batch, target.rng)
     whitening, tensor = list(map(_whitening, pool.signs)), np.zeros([1 + len(counts) for counts in outcomes])
-    tensor.flat[1:] = means(target, batch).ravel()[1:] + 1e-9
+    tensor.flat[1:] = means(target, batch).ravel()[1:] + NUDGE
     pool.renew(tensor)
     tensor /= pool.values(tensor).max()
     for done in np.arange(rounds) / rounds:
         target.settings.checkpoint(f"an inequality with up to {len(outcomes[-1])} settings: {done:.0%}")
         penalty = FIRST_PENALTY * (LAST_PENALTY / FIRST_PENALTY) ** max(0, 2 * done - 1)
         tensor += _step(tensor, means(target, batch) / penalty, pool, whitening)
-        if done > 0.1:
+        if done > MEASUREMENTS_HELD:
             target.seesaw(in_collins_gisin(tensor)).sweep(batch)
         pool.renew(tensor)
     return tensor, pool

@@ -16,6 +16,11 @@ from .candidate import Candidate, Effects, outcomes_of
 from .known import names_for
 
 LARGEST_MULTIPLE = 5_000
+"""A facet from a linear program has whole coefficients at some multiple, which is sought up to here."""
+DISTINCT_PLACES, NEARLY_WHOLE = 10, 1e-5
+"""The linear program's accuracy, and what that grows to at such a multiple."""
+FINE_SCALE = 10**6
+"""Where no multiple is whole, rounding at this scale loses next to nothing of the violation."""
 UNNAMED = "found"
 
 
@@ -27,9 +32,9 @@ def _whole_numbers(tensor: Array) -> Array:
         return tensor.astype(np.int64)
     tensor /= np.abs(tensor).max()
     multiples = np.arange(1, LARGEST_MULTIPLE)
-    for value in np.unique(np.abs(tensor).round(10)):
-        multiples = multiples[np.abs(multiples * value - np.rint(multiples * value)) < 1e-5]
-    tensor *= multiples[0] if len(multiples) else 10**6
+    for value in np.unique(np.abs(tensor).round(DISTINCT_PLACES)):
+        multiples = multiples[np.abs(multiples * value - np.rint(multiples * value)) < NEARLY_WHOLE]
+    tensor *= multiples[0] if len(multiples) else FINE_SCALE
     return tensor.round().astype(np.int64)
 
 
@@ -84,6 +89,7 @@ def _relabelled(found: Candidate, tensor: Array, outcomes: Outcomes) -> Effects 
 
 
 def plain_form(found: Candidate) -> tuple[GivenInequality, Effects]:
+    """The exact inequality, and the measurements in the order of its settings and outcomes."""
     found = _without_unused(found)
     outcomes, label = outcomes_of(found.effects), UNNAMED
     for name in names_for(outcomes):

@@ -1,4 +1,4 @@
-"""Shares the time between the ways to find an inequality, the cheap and simple ones first, and makes a find exact."""
+"""Shares the time between the heuristics, the quick and simple ones first, and makes a find exact."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -17,20 +17,24 @@ from ...lower.race import LowerSearch
 from ...lower.strategy import Strategy, rounded_measurements
 from .candidate import Candidate, Effects, Target, as_batch, outcomes_of
 from .correlators import in_correlators, roundings
+from .heuristics import Heuristics, fits_a_program
 from .plain_form import UNNAMED, plain_form
 from .pool import Pool
-from .ways import Ways, fits_a_program
 
 ANY_SHARE, NEARLY_ALL = 0.05, 0.95
 """Of a violation, what is kept when coefficients are rounded: for a verdict, and for a threshold."""
 SMALL_INTEGER = 9
+"""An inequality with no larger coefficient is not worth rounding further."""
 LARGEST_TIDIED, MOST_SETTINGS_TIDIED = 32, 14
+"""The dimension and the settings in all up to which tidying the measurements is quick, and someone may read them."""
 LEAST_TO_SIMPLIFY, MOST_TO_SIMPLIFY = 0.3, 8.0
-"""In seconds."""
+"""The seconds for a simpler inequality, which within these limits are half those that the first one took."""
 
 
 @dataclass(frozen=True)
 class Violation:
+    """An exact inequality in `job`, exact measurements for it in `strategy`, and the same in floating point."""
+
     job: Job
     strategy: Strategy
     effects: Effects
@@ -46,31 +50,34 @@ class Violation:
 
 
 class ViolationSearch:
+    """`share` is the part of a violation that the rounding of coefficients must keep."""
+
     def __init__(self, target: Target, most_settings: int | None, share: float) -> None:
-        self.ways = Ways(target, share)
-        self._open = self.ways.listed(most_settings or math.inf)
+        self.heuristics = Heuristics(target, share)
+        self._open = self.heuristics.listed(most_settings or math.inf)
         self._granted = self._spent = 0.0
 
     @property
     def exhausted(self) -> bool:
+        """Whether every heuristic has had all its attempts."""
         return not self._open
 
-    def aim_at(self, state: State, parent: Effects) -> None:
+    def aim_at(self, state: State, effects: Effects) -> None:
         """Go on with another state of the same dimensions, on which these measurements just reach the local bound."""
-        self.ways.target, self.ways.visibility = replace(self.ways.target, state=state), 1.0
-        self.ways.parents = {outcomes_of(parent): (1.0, parent)}
+        self.heuristics.target, self.heuristics.visibility = replace(self.heuristics.target, state=state), 1.0
+        self.heuristics.best_measurements = {outcomes_of(effects): (1.0, effects)}
 
     def advance(self, seconds: float) -> Iterator[Violation]:
         """Work for about this long, and yield each violation by the state aimed at as it is found."""
         self._granted += seconds
         while self._open:
-            way = min(self._open, key=lambda way: way.turn)
-            if way.delay and self._spent + way.seconds / 2 > self._granted:
+            due = min(self._open, key=lambda each: each.turn)
+            if due.delay and self._spent + due.seconds / 2 > self._granted:
                 return
-            self._spent, way.attempts = self._spent + way.seconds, way.attempts + 1
-            if way.attempts == way.most_attempts:
-                self._open.remove(way)
-            yield from self._first_to_hold(way.attempt(way.attempts - 1))
+            self._spent, due.attempts = self._spent + due.seconds, due.attempts + 1
+            if due.attempts == due.most_attempts:
+                self._open.remove(due)
+            yield from self._first_to_hold(due.attempt(due.attempts - 1))
 
     def polished(self, violation: Violation) -> Violation | None:
         """With its measurements adapted to the state now aimed at."""
@@ -92,17 +99,17 @@ class ViolationSearch:
 
     def simpler(self, violation: Violation) -> Iterator[Violation]:
         """With fewer settings, or failing that with smaller integers. A named inequality is simple enough."""
-        effects, target = violation.effects, self.ways.target
+        effects, target = violation.effects, self.heuristics.target
         outcomes = outcomes_of(effects)
         if violation.job.given.label != UNNAMED or not target.is_dense:
             return
-        self._open = [way for way in self._open if sum(map(len, way.outcomes)) < sum(map(len, outcomes))]
+        self._open = [each for each in self._open if sum(map(len, each.outcomes)) < sum(map(len, outcomes))]
         is_small = fits_a_program(outcomes)
         for party, povms in enumerate(effects) if is_small else ():
             for setting in range(len(povms)) if len(povms) > 2 else ():
                 target.settings.checkpoint("a violation is found; looking for one with fewer settings")
                 fewer = [*effects[:party], povms[:setting] + povms[setting + 1 :], *effects[party + 1 :]]
-                yield from self._first_to_hold(self.ways.descent(fewer))
+                yield from self._first_to_hold(self.heuristics.descent(fewer))
         for found in self.advance(0):
             if sum(map(len, found.effects)) < sum(map(len, effects)):
                 yield found
@@ -121,7 +128,7 @@ class ViolationSearch:
                 return
 
     def _witnessed(self, given: GivenInequality, effects: Effects) -> Violation | None:
-        target = self.ways.target
+        target = self.heuristics.target
         job = Job(given, target.projective, target.settings)
         if not target.is_dense:
             return Violation(job, Strategy(rounded_measurements(effects, target.projective)), effects)

@@ -12,6 +12,7 @@ from flint import fmpq
 
 from ....checker.goal import AnyDimension, Goal
 from ....checker.inequality import Event, Inequality, Outcomes
+from ....exact.relabelling import Pattern
 from ...lower.race import QUICK, LowerSearch
 from ...sdp.first_order import iteration_seconds
 from ...settings import OutOfTime, Settings
@@ -35,6 +36,8 @@ LEAST_ITERATIONS = 200
 """With fewer, the first-order solver seldom beats the level before."""
 NO_GAIN = fmpq(1, 10**7)
 """A gap, relative to the largest coefficient, that the first-order solver cannot narrow."""
+MOST_USEFUL_ORDER = 12
+"""Of the inequality's group, for a guess at the time. Past it, building and checking take longer than solving."""
 MOST_SEESAW_DIMENSION = 32
 """Of the whole system. Past this, to look for a quantum advantage costs more than the low levels that it may spare."""
 
@@ -57,14 +60,17 @@ def _cannot_meet(goal: Goal, aim: Aim) -> bool:
     return _has_quantum_advantage(inequality.outcomes, tuple(inequality.terms.items()))
 
 
+def _is_alone(goal: Goal, settings: Settings) -> bool:
+    return isinstance(goal.states, AnyDimension) or not settings.is_automatic
+
+
 class _Climb:
     """The levels for one goal, with the least bound that they have given so far."""
 
     def __init__(self, goal: Goal, settings: Settings) -> None:
         self._goal, self._settings = goal, settings
         self._best: Step | None = None
-        is_only_method = isinstance(goal.states, AnyDimension) or not settings.is_automatic
-        self._seconds = SECONDS_ALONE if is_only_method else SECONDS_BESIDE_OTHERS
+        self._seconds = SECONDS_ALONE if _is_alone(goal, settings) else SECONDS_BESIDE_OTHERS
         if settings.level:
             self._seconds = SECONDS_FOR_OWN_SOLVER if settings.solver else SECONDS_ASKED_FOR
 
@@ -121,11 +127,13 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     levels = low_levels(len(outcomes))
     if not (goal.state and settings.is_automatic):
         levels += high_levels(len(outcomes))
+    # Where NPA is alone, the guess decides which levels come before the see-saw tries larger dimensions.
+    order = Pattern(goal.inequality).symmetries().order if _is_alone(goal, settings) and not settings.level else 1
     tried: list[list[Event]] = []
     for level in [settings.level] if settings.level else levels:
         if (words := basis(outcomes, level)) and words not in tried:
             tried.append(words)
-            seconds = 0.1 + (len(words) / 70) ** 4  # of the interior-point solver, without symmetries
+            seconds = 0.1 + (len(words) / 70) ** 4 / min(order, MOST_USEFUL_ORDER) ** 1.5
             yield Attempt(f"NPA level {level}", seconds, partial(climb.prove, level, words))
 
 

@@ -8,9 +8,10 @@ what it finds is right. It may give up, and then finds nothing.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import accumulate, combinations, permutations, zip_longest
+from itertools import accumulate, combinations, permutations
 from math import gcd, lcm, prod
 
 from flint import fmpq
@@ -22,15 +23,33 @@ from ..checker.rules.relabel import Renaming, same_state
 from ..checker.state import State
 from .problem import has_few_entries
 
-MOST_STEPS = 20_000
+MOST_STEPS = 100_000
 """Images tried in one search: some hundredths of a second, since a missed relabelling only costs time later."""
-MOST_STEPS_FOR_INPUT = 1_000_000
+MOST_STEPS_FOR_GROUP = 2_000_000
+"""About a second. It is spent once, and spares an SDP that may take minutes."""
+MOST_STEPS_FOR_INPUT = 5_000_000
 """Some seconds, where a missed relabelling would refuse the user's input."""
+OPERATIONS_A_STEP = 16
+"""In a large expression an image counts as several steps: one for so many terms compared or outcomes looked at."""
 MOST_PARTIES, MOST_PARTIES_TRIED_IN_FULL = 7, 4
 """For a state's symmetries. In between, only what follows from exchanges of two parties is found."""
 
 Labels = Mapping[Measurement, Sequence[Hashable]]
 """For some settings, a label on each outcome, such as its rank. A relabelling must carry each label to an equal one."""
+
+
+class _GaveUp(Exception):
+    pass
+
+
+@dataclass
+class _Budget:
+    steps: int
+
+    def spend(self, steps: int) -> None:
+        self.steps -= steps
+        if self.steps < 0:
+            raise _GaveUp
 
 
 class _CentredForm:
@@ -82,10 +101,8 @@ class _CentredForm:
     @cached_property
     def order(self) -> list[int]:
         """The order of the search. The parties take turns, so that joint terms are compared early."""
-        by_party: dict[int, list[range]] = defaultdict(list)
-        for (party, _), span in self.spans.items():
-            by_party[party].append(span)
-        return [outcome for turn in zip_longest(*by_party.values(), fillvalue=()) for span in turn for outcome in span]
+        places = {k: (x, k - span[0], party) for (party, x), span in self.spans.items() for k in span}
+        return sorted(places, key=places.__getitem__)
 
     @cached_property
     def due(self) -> dict[int, list[tuple[frozenset[int], int]]]:
@@ -132,7 +149,10 @@ class Pattern:
             return None
         if self._scale != other._scale or len(self._form.terms) != len(other._form.terms):
             return None
-        images = self._search(other, parties, {}, most_steps)
+        try:
+            images = self._search(other, parties, {}, _Budget(most_steps))
+        except _GaveUp:
+            return None
         return None if images is None else self._renaming(other, parties, images)
 
     def _renaming(self, other: "Pattern", parties: Sequence[int], images: Mapping[int, int]) -> Renaming:
@@ -167,43 +187,48 @@ class Pattern:
         return [k for free in spans for k in free if k not in taken and (other._colours[k], other._labels[k]) == wanted]
 
     def _search(
-        self, other: "Pattern", parties: Sequence[int] | None, forced: Mapping[int, int], most_steps: int
+        self, other: "Pattern", parties: Sequence[int] | None, start: Mapping[int, int], budget: _Budget
     ) -> dict[int, int] | None:
-        """An image for each outcome. Without `parties`, they may move anywhere."""
+        """An image for each outcome, or None. Without `parties`, they may move anywhere.
+
+        `start` has the images of the first outcomes in the order. All but the last are known to agree.
+        """
         order, due, wanted = self._form.order, self._form.due, other._form.terms
-        images: dict[int, int] = {}
-        steps = 0
+        images = dict(start)
+
+        def agrees(outcome: int) -> bool:
+            budget.spend(1 + (len(due[outcome]) + len(order)) // OPERATIONS_A_STEP)
+            return all(wanted.get(frozenset(map(images.__getitem__, event))) == value for event, value in due[outcome])
 
         def choices(outcome: int) -> Iterator[bool]:
             """Give the outcome each image in turn, and say whether the terms agree so far."""
-            nonlocal steps
             for image in self._candidates(other, parties, images, outcome):
-                if forced.get(outcome, image) == image:
-                    images[outcome] = image
-                    steps += 1 + (len(due[outcome]) + len(order)) // 16
-                    yield all(wanted.get(frozenset(map(images.__getitem__, e))) == value for e, value in due[outcome])
-                    del images[outcome]
+                images[outcome] = image
+                yield agrees(outcome)
+                del images[outcome]
 
-        stack = [iter([True])]
-        while stack and steps < most_steps:
-            agrees = next(stack[-1], None)
-            if agrees is None:
+        stack = [iter([not start or agrees(order[len(start) - 1])])]
+        while stack:
+            is_consistent = next(stack[-1], None)
+            if is_consistent is None:
                 stack.pop()
-            elif agrees and len(images) == len(order):
+            elif is_consistent and len(images) == len(order):
                 return images
-            elif agrees:
+            elif is_consistent:
                 stack.append(choices(order[len(images)]))
         return None
 
-    def symmetries(self) -> "Group":
-        """The relabellings that keep the pattern, parties included. Should a search give up, some are left out."""
-        form, fixed, factors = self._form, dict[int, int](), []
-        for outcome in form.order:
-            others = (image for image in self._candidates(self, None, fixed, outcome) if image != outcome)
-            found = (self._search(self, None, {**fixed, outcome: image}, MOST_STEPS) for image in others)
-            if moves := [self._renaming(self, self._party_images(images), images) for images in found if images]:
-                factors.append(moves)
-            fixed[outcome] = outcome
+    def symmetries(self, most_steps: int = MOST_STEPS_FOR_GROUP) -> "Group":
+        """The relabellings that keep the pattern, parties included. If the search gives up, a subgroup of them."""
+        order, budget, factors = self._form.order, _Budget(most_steps), list[list[Renaming]]()
+        # From the last outcome back, so that what has been found is always a group: all that fix the outcomes before.
+        with suppress(_GaveUp):
+            for position, outcome in reversed(list(enumerate(order))):
+                fixed = {earlier: earlier for earlier in order[:position]}
+                others = (image for image in self._candidates(self, None, fixed, outcome) if image != outcome)
+                found = (self._search(self, None, {**fixed, outcome: image}, budget) for image in others)
+                if moves := [self._renaming(self, self._party_images(images), images) for images in found if images]:
+                    factors.insert(0, moves)
         return Group(factors)
 
     def _party_images(self, images: Mapping[int, int]) -> list[int]:

@@ -95,3 +95,11 @@ def test_a_large_group_is_held_in_few_elements():
     group = Pattern(Inequality(((3,) * 4,) * 2, {})).symmetries()
     assert group.order == 2 * (24 * 6**4) ** 2
     assert sum(map(len, group.factors)) < 100
+
+
+def test_a_search_that_gives_up_leaves_a_subgroup():
+    own = named_inequality("Mermin:n=3").inequality
+    orders = [Pattern(own).symmetries(steps).order for steps in range(0, 400, 20)]
+    assert orders[0] == 1 and len(set(orders)) > 2
+    assert all(Pattern(own).symmetries().order % order == 0 for order in orders)
+    assert Pattern(own).renaming_to(Pattern(own), range(3), most_steps=3) is None

@@ -12,13 +12,13 @@ from flint import fmpq
 
 from ....checker.goal import AnyDimension, Goal
 from ....checker.inequality import Event, Inequality, Outcomes
-from ....exact.relabelling import Pattern
 from ...lower.race import QUICK, LowerSearch
 from ...sdp.first_order import iteration_seconds
 from ...settings import OutOfTime, Settings
 from ..attempt import Aim, Attempt, BoundingMethod
 from ..npa.levels import MOST_WORDS, basis, high_levels, low_levels
 from ..npa.relaxation import OutOfReach, Relaxation
+from ..npa.symmetry import all_symmetries
 from ..step import Step, better
 
 # Seconds are estimates of work on one core. No clock enters, so a result does not depend on the machine.
@@ -128,7 +128,7 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     if not (goal.state and settings.is_automatic):
         levels += high_levels(len(outcomes))
     # Where NPA is alone, the guess decides which levels come before the see-saw tries larger dimensions.
-    order = Pattern(goal.inequality).symmetries().order if _is_alone(goal, settings) and not settings.level else 1
+    order = all_symmetries(goal.inequality).order if _is_alone(goal, settings) and not settings.level else 1
     tried: list[list[Event]] = []
     for level in [settings.level] if settings.level else levels:
         if (words := basis(outcomes, level)) and words not in tried:

@@ -11,20 +11,30 @@ None of this is in the certificate. The dual is averaged over the group, and the
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import prod
 
 import numpy as np
 
 from ....checker.inequality import Event, Inequality
 from ....checker.rules.relabel import Renaming
 from ....exact.arrays import Array
-from ....exact.relabelling import Group, Pattern
+from ....exact.relabelling import Group, Labels, Pattern
 from ...sdp.forms import Forms, stacked
 from ...sdp.programs import Program, Solution
 from ...settings import Settings
 from .moment_matrix import NOISE, MomentMatrix, Sparse, sparse
 
+MOST_CENTRED_TERMS = 2 * 10**6
+"""Before like terms are added up. Past this, an expression has too many parties or outcomes for NPA to gain."""
 APART = 1e-8
 """Computed numbers of order one that differ by more are taken to be different. Their errors are about 1e-14."""
+
+
+def all_symmetries(inequality: Inequality, labels: Labels | None = None) -> Group:
+    """None are sought in an expression whose centred form would be too large."""
+    outcomes = inequality.outcomes
+    size = sum(prod(1 + outcomes[p][x] for p, word in enumerate(event) for x, _ in word) for event in inequality.terms)
+    return Pattern(inequality, labels).symmetries() if size <= MOST_CENTRED_TERMS else Group([])
 
 
 def group_of(inequality: Inequality, words: list[Event]) -> Group:
@@ -34,11 +44,11 @@ def group_of(inequality: Inequality, words: list[Event]) -> Group:
     def keeps_level(move: Renaming) -> bool:
         return {tuple(own[p] for p in move.parties) for own in lengths} == lengths
 
-    group = Pattern(inequality).symmetries()
+    group = all_symmetries(inequality)
     if all(keeps_level(move) for factor in group.factors for move in factor):
         return group
     own_party = {(p, x): [p] * count for p, counts in enumerate(inequality.outcomes) for x, count in enumerate(counts)}
-    return Pattern(inequality, own_party).symmetries()
+    return all_symmetries(inequality, own_party)
 
 
 def _components(graph: Sparse) -> list[Array]:

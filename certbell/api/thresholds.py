@@ -33,6 +33,10 @@ from .sources import as_state
 SHARE_OF_A_PROBE = 1 / 5
 """Of the time that is left, for one strength at which a violated inequality or a local model is sought."""
 LEAST_PROBE_SECONDS = 2.0
+"""Enough for the known inequalities and the separable states."""
+MOST_COSTLY_FAILURES = 3
+"""A failure runs through every relaxation. After these, the bisection uses the lowest alone, as it does all along for a
+radius, where many failures are certain."""
 
 
 def tolerance_from(tol: Number) -> fmpq:
@@ -136,7 +140,7 @@ def _in_strength(run: InequalityRun, source: OneState, width: fmpq) -> Result:
 
     def probe(channels: Channels) -> Json | None:
         single = run.searcher(given, source.radius, channels)
-        single.prove()
+        single.prove(cheaply=bool(run.radius) or len(undecided) >= MOST_COSTLY_FAILURES)
         if (theorem := single.verdict_theorem()) is None:
             undecided.append(single)
         return theorem

@@ -6,7 +6,6 @@ from base64 import b64decode
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NoReturn
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -19,17 +18,10 @@ from .matrix import Entries, Matrix, is_hermitian
 _INTEGER = re.compile(r"0|-?[1-9][0-9]*")
 _RATIONAL = re.compile(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?")
 _BASE64 = re.compile(r"[A-Za-z0-9+/]*")
-_VLQ = re.compile(r"[g-z0-9+/]{0,10}[A-Za-f]")
+_UNENDED_VLQ = re.compile(r"[g-z0-9+/]{11}|[g-z0-9+/]\Z")
 BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
-
-
-@lru_cache(maxsize=2**16)
-def _vlq_value(numeral: str) -> int:
-    """Five bits a character, the lowest first. The very lowest is the sign."""
-    code = 0
-    for character in reversed(numeral):
-        code = code << 5 | BASE64.index(character) & 31
-    return -(code >> 1) if code & 1 else code >> 1
+_VLQ_DIGITS = {ord(c): " " * (k < 32) + "0123456789abcdefghijklmnopqrstuv"[k % 32] for k, c in enumerate(BASE64)}
+"""Turns VLQ numerals, read backwards, into numerals of base 32 with a space before each."""
 
 
 @dataclass(frozen=True)
@@ -159,9 +151,11 @@ class Node:
 
     def packed_integers(self) -> list[int]:
         """A string of Base64 VLQ numerals, as in source maps: half as long as the same numbers in JSON."""
-        numerals = _VLQ.findall(self.text())
-        self.require("".join(numerals) == self.text(), "expected Base64 VLQ numerals of at most 11 characters")
-        return list(map(_vlq_value, numerals))
+        text = self.text()
+        is_vlq = bool(_BASE64.fullmatch(text)) and not _UNENDED_VLQ.search(text)
+        self.require(is_vlq, "expected Base64 VLQ numerals of at most 11 characters")
+        codes = (int(numeral, 32) for numeral in reversed(text[::-1].translate(_VLQ_DIGITS).split()))
+        return [-(code >> 1) if code & 1 else code >> 1 for code in codes]  # the lowest bit is the sign
 
     def index(self, count: int) -> int:
         return self.integer(0, count - 1)

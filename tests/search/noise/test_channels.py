@@ -128,7 +128,7 @@ def test_eberhards_limit():
 
 @pytest.mark.parametrize(("clicks", "verdict"), [("0.795", "violation"), ("0.79", "no-violation")])
 def test_three_parties(clicks, verdict):
-    """Three clicks give 4, none gives 2, and the rest give 0: that is 2 at the efficiency 0.7925."""
+    """Three clicks give 4, none gives 2, and the rest give 0: that is 2 at the efficiency 0.7913."""
     assert certbell.prove("ghz:n=3", "Mermin", efficiency=clicks, jobs=1).verdict == verdict
 
 

@@ -8,7 +8,15 @@ from flint import fmpq
 from ..checker.counts.region import Region
 from ..checker.rules.witness import Witness
 from ..checker.state_sets import AllStatesOfDims, Degraded, OneState, source_of
-from ..checker.theorem import AnyTheorem, BoundTheorem, ConditionalTheorem, LocalityTheorem, StateTheorem, Theorem
+from ..checker.theorem import (
+    AnyTheorem,
+    BoundTheorem,
+    ConditionalTheorem,
+    LocalityTheorem,
+    PValueTheorem,
+    StateTheorem,
+    Theorem,
+)
 from ..exact import encoding
 from ..exact.decimals import exact, fraction
 
@@ -45,6 +53,8 @@ class Finding:
         """For a theorem about all states of these dimensions."""
         self.confidence: Fraction | None = None
         """For a theorem from counts."""
+        self.log10_p: Fraction | None = None
+        """For a Bell test: its p-value is at most 10 to this power."""
         self.channels: dict[str, tuple[Fraction | str, ...]] | None = None
         """For each of "efficiency", "damping", "dephasing" and "depolarising" that acts, each party's value or "p"."""
         match theorem:
@@ -55,6 +65,8 @@ class Finding:
                 self._read_bounds(theorem)
             case LocalityTheorem():
                 self._read_states(theorem)
+            case PValueTheorem():
+                self.confidence, self.log10_p = fraction(theorem.claim.confidence), fraction(theorem.claim.log10_p)
             case _:
                 assert_never(theorem)
 
@@ -123,6 +135,7 @@ class Finding:
         further = {
             "dims": self.dims and list(self.dims),
             "confidence": _text(self.confidence),
+            "log10_p": _text(self.log10_p),
             "channels": {kind: list(map(_text, values)) for kind, values in (self.channels or {}).items()},
             "given": [{"label": one.label, "relation": one.relation, "value": str(one.value)} for one in given],
         }

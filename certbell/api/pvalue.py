@@ -7,23 +7,20 @@ from pathlib import Path
 
 from flint import fmpq
 
-from ..checker import limits
 from ..checker.counts.bell_test import BellTest, Game
-from ..checker.errors import Rejected
 from ..checker.theorem import PValueTheorem
 from ..errors import InputError
 from ..exact import encoding
 from ..exact.counts import GivenBellCounts
 from ..inputs.counts.games import played
 from ..inputs.counts.load_counts import load_bell_counts
-from ..messages import Command, Option
 from ..runtime.interrupts import shielded
 from ..runtime.writing import require_room_for_certificate
 from ..search.bell_test.proof import analyse
 from .bell_test_notices import about_questions, remarks
 from .keywords import public_call
 from .result import Interrupted, Result
-from .run import Output
+from .run import Output, checked_own_work
 from .sources import confidence_from, trials_from
 
 DEFAULT_SECONDS = 300
@@ -78,7 +75,7 @@ def pvalue(
         if analysis.is_cut_short:
             cause = "Interrupted" if is_interrupted else "The time limit was reached"
             notices.append(f"{cause}; this is what had been proved by then.")
-        result = _checked(encoding.certificate([analysis.theorem], {}), notices)
+        result = checked_own_work(encoding.certificate([analysis.theorem], {}), notices)
         theorem = _about(result, test, rules, level)
         result.notices = (*notices, *remarks(theorem, given, analysis), *(result._write(path) if path else ()))
         return result
@@ -99,18 +96,6 @@ def _test(given: GivenBellCounts, game: object, notices: list[str]) -> tuple[Bel
     test, rules, left_out = played(given, asked)
     notices += [*asked.notices, *left_out, *about_questions(test, rules, given)]
     return test, rules
-
-
-def _checked(certificate: bytes, notices: list[str]) -> Result:
-    """One's own work is not thrown away for passing a limit that guards against strangers' files."""
-    try:
-        return Result(certificate)
-    except Rejected as error:
-        with limits.changed({name: 1000 * ceiling for name, ceiling in limits.DEFAULTS.items()}):
-            result = Result(certificate)
-        remedy = Command("verify", Option("limits"))
-        notices.append(f"This certificate is {error.reason}. To verify it, raise that limit: {remedy}.")
-        return result
 
 
 def _about(result: Result, test: BellTest, game: Game | None, confidence: fmpq) -> PValueTheorem:

@@ -22,6 +22,8 @@ class Result:
 
     _is_conclusive = True
     """False if the theorems answer another question than the one asked, as for counts that fit no state."""
+    _headline: str | None = None
+    """What the theorems mean for the question asked, where they do not say so themselves."""
 
     def __init__(self, certificate: bytes, path: Path | None = None, notices: tuple[str, ...] = ()) -> None:
         self.certificate, self.path, self.notices = certificate, path, notices
@@ -56,6 +58,14 @@ class Result:
     @property
     def local_bound(self) -> Fraction | None:
         return self._only.local_bound
+
+    @property
+    def confidence(self) -> Fraction | None:
+        return self._only.confidence
+
+    @property
+    def log10_p(self) -> Fraction | None:
+        return self._only.log10_p
 
     @property
     def radius(self) -> Fraction:
@@ -169,15 +179,17 @@ class Result:
     def __str__(self) -> str:
         from ..report.sentences import summary
 
-        return summary(self._theorems)
+        return "\n".join(filter(None, [self._headline, summary(self._theorems)]))
 
     def __repr__(self) -> str:
         return f"<Result: {self}>"
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         from ..report.documents.notebook import as_html
 
-        return as_html(self._theorems)
+        return (f"<p>{escape(self._headline)}</p>" if self._headline else "") + as_html(self._theorems)
 
 
 class Interrupted(KeyboardInterrupt):

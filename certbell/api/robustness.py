@@ -13,7 +13,7 @@ from ..checker.locality.ground import radius_paid_by
 from ..checker.near_noise import spare_noise
 from ..checker.rules.witness import Witness
 from ..checker.state_sets import Degraded, States, StoredStates, source_of
-from ..checker.theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, Theorem, check
+from ..checker.theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, PValueTheorem, Theorem, check
 from ..checker.versions import FORMATS
 from ..errors import InputError
 from ..exact import encoding
@@ -47,6 +47,8 @@ def _rounded(radius: fmpq, claimed: fmpq) -> fmpq:
 
 def radius_borne(theorem: AnyTheorem, source: Json) -> fmpq | None:
     """As `largest_radius`, for a checked theorem and its JSON."""
+    if isinstance(theorem, PValueTheorem):
+        return None
     states = theorem.claim.states
     if theorem.verdict not in ("violation", "no-violation") or not isinstance(source_of(states), StoredStates):
         return None

@@ -45,6 +45,18 @@ Output = str | os.PathLike[str] | None
 Answer = TypeVar("Answer")
 
 
+def checked_own_work(certificate: bytes, notices: list[str]) -> Result:
+    """The checker's limits guard against strangers' files; one's own work is not thrown away for passing them."""
+    try:
+        return Result(certificate)
+    except Rejected as error:
+        with limits.changed({name: 1000 * ceiling for name, ceiling in limits.DEFAULTS.items()}):
+            result = Result(certificate)
+        remedy = Command("verify", Option("limits"))
+        notices.append(f"This certificate is {error.reason}. To verify it, raise that limit: {remedy}.")
+        return result
+
+
 class Run(ABC):
     """One call: its validated input, the notices that it gathers, and how it ends."""
 
@@ -133,17 +145,6 @@ class Run(ABC):
         largest = result.largest_radius if self.radius else None
         return [] if largest is None else [radius_sentence(exact(largest))]
 
-    def _checked(self, certificate: bytes) -> Result:
-        """The checker's limits guard against strangers' files; one's own work is not thrown away for passing them."""
-        try:
-            return Result(certificate)
-        except Rejected as error:
-            with limits.changed({name: 1000 * ceiling for name, ceiling in limits.DEFAULTS.items()}):
-                result = Result(certificate)
-            remedy = Command("verify", Option("limits"))
-            self.notices.append(f"This certificate is {error.reason}. To verify it, raise that limit: {remedy}.")
-            return result
-
     def _is_about(self, states: States) -> bool:
         channels, given = states.channels if isinstance(states, Degraded) else NO_CHANNELS, self._given
         if channels != self.channels or states.radius != self.whole_radius:
@@ -167,7 +168,7 @@ class Run(ABC):
         if not theorems:
             return Unproved(is_family=isinstance(self._given, GivenFamily) or self.channels.varies), []
         meta = {"method": self.settings.method, "seed": self.settings.seed}
-        result = self._checked(encoding.certificate(theorems, meta))
+        result = checked_own_work(encoding.certificate(theorems, meta), self.notices)
         for theorem in result._theorems:
             if not (
                 isinstance(theorem, StateTheorem) and self._answers(theorem) and self._is_about(theorem.claim.states)

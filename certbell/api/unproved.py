@@ -20,7 +20,7 @@ class Unproved(Result):
         self.path, self.notices, self.theorems, self._is_family = None, (), (), is_family
 
     verdict = "undecided"
-    lower = upper = local_bound = measurements = inequality = largest_radius = None
+    lower = upper = local_bound = measurements = inequality = largest_radius = confidence = log10_p = None
     radius = Fraction(0)
 
     @property

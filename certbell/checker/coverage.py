@@ -18,7 +18,7 @@ from .matrix import ONE, ZERO, Entries, combine, trace
 from .psd import is_psd
 from .state import State
 from .state_sets import AllStates, AllStatesOfDims, Degraded, OneState, Segment, StoredStates, source_of
-from .theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, StateTheorem, Theorem
+from .theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, PValueTheorem, StateTheorem, Theorem
 
 
 def require_inequality(theorem: AnyTheorem, inequality: Inequality | None, given: Sequence[Condition] = ()) -> None:
@@ -34,6 +34,8 @@ def require_inequality(theorem: AnyTheorem, inequality: Inequality | None, given
                 raise Rejected("the theorem is about one inequality, and is neither a violation nor a local model")
             if inequality is not None and theorem.claim.inequality != inequality:
                 raise Rejected("the theorem is about another inequality")
+        case PValueTheorem():
+            raise Rejected("the theorem is the p-value of a Bell test, and is about no state or inequality")
         case _:
             assert_never(theorem)
 

@@ -57,7 +57,7 @@ def _is_decided(arguments: Namespace, result: Result) -> bool:
     return result._is_conclusive if arguments.command == "bound" else result._settles(arguments.projective)
 
 
-def _present(arguments: Namespace, result: Result) -> None:
+def present(arguments: Namespace, result: Result) -> None:
     if arguments.json:
         console.say_json({**result.to_json(), "notices": list(result.notices)})
     elif arguments.output == console.STANDARD_STREAM:
@@ -69,14 +69,18 @@ def _present(arguments: Namespace, result: Result) -> None:
         console.remark(console.with_detail(notice) if arguments.verbose else notice)
 
 
-def run(arguments: Namespace) -> int:
+def require_one_output(arguments: Namespace) -> None:
     if arguments.json and arguments.output == console.STANDARD_STREAM:
         raise InputError("--json and -o - would both write to standard output; pipe it to `certbell verify - --json`")
+
+
+def run(arguments: Namespace) -> int:
+    require_one_output(arguments)
     options = options_from(arguments)
     try:
         with console.progress() as options["progress"]:
             result = _call(arguments, options)
     except Interrupted as interruption:
         result = interruption.result
-    _present(arguments, result)
+    present(arguments, result)
     return console.PROVED if _is_decided(arguments, result) else console.UNDECIDED

@@ -1,6 +1,7 @@
 """What a user asked about, once it has been made exact."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from flint import fmpq
 
@@ -70,6 +71,8 @@ class GivenInequality:
     label: str | None = None
     notices: tuple[str, ...] = ()
     other_reading: Inequality | None = None
+    game: tuple[Any, Any] | None = field(default=None, compare=False)
+    """For a game: the exact arrays of its distribution [x, y, ...] and its predicate [a, b, ..., x, y, ...]."""
 
     @property
     def readings(self) -> tuple[Inequality, ...]:

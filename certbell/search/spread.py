@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq
 
 from ..checker.inequality import Inequality
+from ..checker.matrix import combine, identity, trace
 from ..checker.rules.witness import bell_operator
 from ..exact.arrays import from_entries
 from ..exact.decimals import ceil_to, exact, floor_to, magnitude
@@ -25,7 +26,10 @@ def spectrum(inequality: Inequality, strategy: Strategy, radius: fmpq) -> tuple[
     if radius < LEAST_RADIUS or size > LARGEST_DIMENSION or not inequality.sensitivity:
         return None
     shifted = Inequality(inequality.outcomes, inequality.varying_terms())  # a large constant would drown the rest
-    values = np.linalg.eigvalsh(from_entries(bell_operator(shifted, strategy.on_source), size))
+    operator = bell_operator(shifted, strategy.on_source)
+    if operator == combine([(level := trace(operator) / size, identity(size))]):  # as for constant answers
+        return level + inequality.constant, level + inequality.constant
+    values = np.linalg.eigvalsh(from_entries(operator, size))
     places = DIGITS - magnitude(inequality.sensitivity)
     room = fmpq(10) ** -places
     low, high = floor_to(exact(values[0]), places) - room, ceil_to(exact(values[-1]), places) + room

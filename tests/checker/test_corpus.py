@@ -8,7 +8,7 @@ from checker_kit import TWINS, VALID, build, encoded, fuzzer, refusal, twin_byte
 
 from certbell.checker.locality.grounds import GROUNDS
 from certbell.checker.rules.identity import TERMS
-from certbell.checker.theorem import LocalityTheorem, Theorem, check
+from certbell.checker.theorem import LocalityTheorem, PValueTheorem, Theorem, check
 from certbell.checker.tree import RULES
 
 each_valid = pytest.mark.parametrize("name", VALID)
@@ -22,7 +22,10 @@ def test_valid_certificate(name):
         if isinstance(theorem, LocalityTheorem):
             assert document["meta"]["local_bound"] == "None"
             continue
-        assert str(theorem.local_bound) == document["meta"]["local_bound"]
+        if isinstance(theorem, PValueTheorem):
+            assert str(theorem.proof.expression.local_bound) == document["meta"]["local_bound"]
+            continue
+        assert str(getattr(theorem, "local_bound", None)) == document["meta"]["local_bound"]
         assert theorem.headroom == (written["claim"]["upper"] and 0)
         assert (theorem.witness and str(theorem.witness.value)) == written["claim"]["lower"]
 

@@ -13,7 +13,7 @@ from certbell.checker.counts.region import Region
 from certbell.checker.goal import AnyDimension
 from certbell.checker.inequality import Inequality
 from certbell.checker.state import State
-from certbell.checker.theorem import check
+from certbell.checker.theorem import PValueTheorem, check
 
 
 def check_under(changes, make):
@@ -98,6 +98,10 @@ REFUSALS = {
     "another efficiency": ("another efficiency", partial(cover_channels, {"efficiency": (fmpq(4, 5), fmpq(4, 5))})),
     "two values of p": ("another efficiency", partial(cover_channels, {"efficiency": (fmpq(19, 20), fmpq(1))})),
     "p for one party": ("another efficiency", partial(cover_channels, {"efficiency": (None, fmpq(1))})),
+    "p-value for an inequality": (
+        "p-value of a Bell test",
+        lambda: coverage.require_inequality(next(t for t in each_theorem() if isinstance(t, PValueTheorem)), None),
+    ),
     "other parties": ("another number of parties", cover_three_parties),
 }
 

@@ -22,6 +22,9 @@ ARCHIVE = [
     pytest.param(path, id=path.name, marks=[pytest.mark.slow] * (path.stat().st_size > QUICK_BYTES))
     for path in sorted((ROOT / "certificates").rglob("*.json"))
 ]
+KEYS_THAT_DEPEND_ON_THE_CLAIM = tuple(
+    f"'{key}'" for key in ("channels", "missing", "inside", "ball", "half-space", "multipliers", "coefficients")
+)
 FAULTS_OF_SHAPE = ("expected a rational", "expected an integer in", "expected one of", "missing key", "must not be")
 
 
@@ -69,6 +72,7 @@ def test_archive_fits_the_schema(path):
 
 def test_schema_refuses_faults_of_shape():
     faulty = [twin for twin in TWINS if twin["reason"].startswith((*FAULTS_OF_SHAPE, "unknown key 't"))]
+    faulty = [twin for twin in faulty if not twin["reason"].endswith(KEYS_THAT_DEPEND_ON_THE_CLAIM)]
     accepted = [twin["name"] for twin in faulty if VALIDATOR.is_valid(json.loads(twin_bytes(twin)))]
     assert len(faulty) > 20
     assert accepted == ["numeral-newline"]  # in Python's regular expressions, unlike JSON Schema's, $ allows one

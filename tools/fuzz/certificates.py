@@ -22,7 +22,8 @@ from typing import Any
 import numpy as np
 
 from certbell.checker.errors import Rejected
-from certbell.checker.theorem import AnyTheorem, LocalityTheorem, check
+from certbell.checker.state_sets import StoredStates
+from certbell.checker.theorem import AnyTheorem, BoundTheorem, LocalityTheorem, check
 from certbell.checker.versions import FORMATS
 from certbell.exact.arrays import density
 
@@ -113,10 +114,12 @@ class Editor:
 
 def _is_false_model(theorem: LocalityTheorem) -> bool:
     """Whether an end of two qubits violates CHSH (Horodecki's criterion), or an end called separable is not PPT."""
+    if not isinstance(theorem.claim.states, StoredStates):
+        return False
     for ground, state in zip(theorem.grounds, theorem.claim.states.ends(), strict=True):
         split = density(state).reshape(2 * [state.dims[0], state.size // state.dims[0]])
         transposed = split.swapaxes(1, 3).reshape(state.size, state.size)
-        if ground.kind != "strategies" and np.linalg.eigvalsh(transposed)[0] < -1e-12:
+        if ground.separable and np.linalg.eigvalsh(transposed)[0] < -1e-12:
             return True
         if state.dims == (2, 2):
             sizes = np.linalg.svd(np.einsum("ijkl,aki,blj->ab", split, PAULI, PAULI).real)[1]
@@ -129,10 +132,11 @@ def is_false(theorem: AnyTheorem) -> bool:
     """The checker never compares the two sides, nor either with the local bound, which every state attains."""
     if isinstance(theorem, LocalityTheorem):
         return _is_false_model(theorem)
-    if theorem.claim.upper is None or theorem.headroom is None:
+    if not isinstance(theorem, BoundTheorem) or theorem.claim.upper is None or theorem.headroom is None:
         return False
-    proved = theorem.claim.upper - theorem.headroom
-    return bool(proved < theorem.local_bound or (theorem.witness and proved < theorem.witness.value))
+    attained = [theorem.witness.value] if theorem.witness else []
+    attained += [] if theorem.claim.given else [theorem.claim.inequality.local_bound]
+    return any(theorem.claim.upper - theorem.headroom < value for value in attained)
 
 
 def outcome(data: bytes) -> str:

@@ -9,7 +9,6 @@ from ..presenters.bounds import Bounds
 from ..presenters.families import open_stretches, stretch
 from ..presenters.presenter import VERDICTS
 from ..wording.numerals import BRIEF
-from ..wording.white_noise import witness_values
 from .canvas import (
     BLUE,
     RED,
@@ -35,7 +34,7 @@ AT_MOST = "Upper bound, whatever the settings"
 def _bounds(axes: Axes, theorem: Bounds, ends: list[float]) -> dict[str, Artist]:
     lines: dict[str, Artist] = {}
     if theorem.witness:
-        heights = [coordinate(height) for height in witness_values(theorem.theorem, theorem.witness)]
+        heights = [coordinate(height) for height in theorem.attained(theorem.witness)]
         (lines[ATTAINED],) = axes.plot(ends, heights, "^-", color=RED, linewidth=1.4, markersize=5)
     if theorem.upper is not None:
         heights = [coordinate(theorem.upper)] * 2

@@ -1,13 +1,15 @@
 """A family's parameter as a bar: where there is a local model, where a violation, and the window between them."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from ...checker.counts.region import Region
 from ...checker.matrix import ONE, ZERO
 from ...checker.state import State
-from ...checker.state_sets import Degraded, Interval, OneState, Segment
+from ...checker.state_sets import AllStates, AllStatesOfDims, Degraded, Interval, OneState, Segment, States
 from ..presenters.families import Group, for_all_povms, open_stretches, stretch
 from ..presenters.local_model import LocalModel
 from ..presenters.presenter import Presenter
@@ -26,14 +28,19 @@ SHORT_NAMES = {
 }
 
 
-def _entangled(model: LocalModel) -> Sequence[Interval]:
-    """Behind channels nothing is marked, since they may destroy the entanglement of the source."""
-    ball = model.theorem.ball
-    if model.is_separable or isinstance(model.theorem.claim.states, Degraded):
-        return []
-    if isinstance(ball, OneState):
-        return entangled(State(ball.dims, noise=ONE), ball.state, ball.radius)
-    return entangled(ball.start, ball.end, ball.radius) if isinstance(ball, Segment) else []
+def _entangled(states: States, ball: States | None) -> Sequence[Interval]:
+    """`ball` holds the region of counts. Channels may destroy a source's entanglement, so none is marked there."""
+    match states:
+        case OneState():
+            return entangled(State(states.dims, noise=ONE), states.state, states.radius)
+        case Segment():
+            return entangled(states.start, states.end, states.radius)
+        case Region():
+            return _entangled(ball, None) if ball else []
+        case Degraded() | AllStates() | AllStatesOfDims():
+            return []
+        case _:
+            assert_never(states)
 
 
 def _model_parts(model: LocalModel, theorems: Group) -> list[Part]:
@@ -42,7 +49,7 @@ def _model_parts(model: LocalModel, theorems: Group) -> list[Part]:
     kind = "projective measurements" if model.projective else "POVMs"
     what = "Separable" if model.is_separable else f"Local model for all {kind}"
     parts = [Part((low, high), "no-violation", f"{what}: {stretch(model, theorems) or '0 ≤ p ≤ 1'}")]
-    for start, end in _entangled(model):
+    for start, end in [] if model.is_separable else _entangled(model.theorem.claim.states, model.theorem.ball):
         if (a := max(start, low)) < (b := min(end, high)):
             left, right = ("≤" if inside else "<" for inside in (a > start, b < end))
             ends = f"{BRIEF.above(a, b)} {left} p {right} {BRIEF.below(b, a)}"

@@ -4,8 +4,10 @@ from contextlib import suppress
 from functools import cached_property
 from math import isfinite
 
+from flint import fmpq
+
 from ...checker.counts.region import Region
-from ...checker.rules.witness import bell_operator
+from ...checker.rules.witness import Witness, bell_operator, value
 from ...checker.state_sets import source_of
 from ...checker.theorem import BoundTheorem, Theorem
 from ...exact.encoding import Json
@@ -24,6 +26,8 @@ from .presenter import VERDICTS, Naming, Presenter, ball_steps, channel_steps, p
 FOUND = "found"
 """The label of an inequality that the search found, or the part of it before a colon."""
 MOODS = {"violation": Mood.ASSERTS, "no-violation": Mood.DENIES, "undecided": Mood.NEUTRAL}
+LARGEST_FIT = 27
+"""The dimension up to which an error is estimated. It takes the eigenvalues of a matrix with D² rows."""
 NO_ERROR = 1e-12
 """A relative error this small belongs to constant answers, whose value owes nothing to the counts."""
 
@@ -130,20 +134,27 @@ class Bounds(Presenter):
     def definitions(self, markup: Markup, is_brief: bool) -> list[str]:
         return inequality_blocks(self.theorem.claim.inequality, self._name, markup, is_brief)
 
+    def attained(self, witness: Witness) -> list[fmpq]:
+        """The witness's value on the source, or at the two ends of its segment, less what the radius may cost."""
+        if self.subject.ends is None:
+            return [witness.value]
+        values = [value(self.theorem.claim.inequality, end, witness.on_source) for end in self.subject.extremes()]
+        return [each - (min(values) - witness.value) for each in values]
+
     def noise_borne(self, markup: Markup) -> list[str]:
         # At the threshold in a channel's strength, the witness has nothing to spare.
         if self.witness is None or self.verdict != "violation" or self.subject.interval != self.subject.ends:
             return []
-        return noise_sentences(self.theorem, self.witness, markup)
+        return noise_sentences(self.theorem, self.witness, self.attained(self.witness), markup)
 
     @cached_property
     def estimate(self) -> tuple[float, float] | None:
         """The witness's value on the state fitted to counts, and its standard error. Neither is proved."""
         region = source_of(self.theorem.claim.states)
-        if self.witness is None or self.fit is None or not isinstance(region, Region):
+        if self.witness is None or self.fit is None or not isinstance(region, Region) or region.size > LARGEST_FIT:
             return None
-        # `verify` works without numpy, and a coefficient may be too large for a double.
-        with suppress(ImportError, OverflowError):
+        # `verify` works without numpy, and exact numbers may lie outside the range of a double.
+        with suppress(ImportError, ArithmeticError, ValueError):
             from ...exact.estimates import estimate
 
             found = estimate(region, self.fit, bell_operator(self.theorem.claim.inequality, self.witness.on_source))
@@ -154,8 +165,8 @@ class Bounds(Presenter):
     def unproved(self, markup: Markup) -> list[str]:
         if self.estimate is None:
             return []
-        value = markup.math(with_error(*self.estimate))
-        return [f"Not proved: the usual estimate for these settings is {value} (the fitted state; one standard error)."]
+        said = markup.math(with_error(*self.estimate))
+        return [f"Not proved: the usual estimate for these settings is {said} (the fitted state; one standard error)."]
 
     def outline(self, proof: Json, markup: Markup) -> list[Item]:
         items, ends = lower_steps(self.theorem, self.subject, markup), self.subject.ends

@@ -14,7 +14,7 @@ from ...checker.theorem import LocalityTheorem, Theorem
 from ...exact.encoding import Json
 from ..subjects.subject import Mood, Subject
 from ..wording.channels import channels_phrase
-from ..wording.markup import Item, Markup
+from ..wording.markup import PLAIN, Item, Markup
 from ..wording.numerals import BRIEF, interval
 
 VERDICTS = {"violation": "Violation", "no-violation": "No violation", "undecided": "Undecided", "bound": "Bound"}
@@ -65,7 +65,7 @@ class Presenter(ABC):
 
     def in_scan(self, verdict: str, names_inequality: bool) -> str:
         """For a line that has named the inputs already. A scan may count a theorem as undecided."""
-        return self.statement(Markup())
+        return self.statement(PLAIN)
 
     def in_family(self, markup: Markup, in_window: bool) -> str:
         """The statement under a heading that has named the states, and but for a window the inequality."""

@@ -23,7 +23,7 @@ class BehindChannels(Subject):
         self.has_loss = "efficiency" in states.channels.values
 
     def _behind(self, source: str, markup: Markup) -> str:
-        return f"{source} {channels_phrase(self._channels, markup)}"
+        return f"{source}{self._source.before_channels} {channels_phrase(self._channels, markup)}"
 
     def phrase(self, mood: Mood, markup: Markup) -> str:
         return self._behind(self._source.phrase(mood, markup), markup)

@@ -48,6 +48,8 @@ class Subject(ABC):
     family: object = None
     """Equal for claims that differ at most in their interval, radius and label."""
     has_loss: bool = False
+    before_channels: str = ""
+    """Words that keep the channels from being read as part of the source."""
 
     @abstractmethod
     def phrase(self, mood: Mood, markup: Markup) -> str:

@@ -13,6 +13,8 @@ INDEPENDENT = "the trials were independent and identically distributed"
 class ConfidenceRegion(Subject):
     """The theorem holds of each state in the region. That the source is one of them rests on assumptions."""
 
+    before_channels = " when tested"
+
     def __init__(self, region: Region) -> None:
         self._region = self.family = region
         self._total = f"{sum(map(sum, region.counts)):,} counts"

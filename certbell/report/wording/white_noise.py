@@ -1,11 +1,13 @@
 """How much white noise a violation bears, with the very same measurements."""
 
+from collections.abc import Sequence
+
 from flint import fmpq
 
 from ...checker.matrix import ONE
 from ...checker.rules.witness import Witness, value
 from ...checker.state import State
-from ...checker.state_sets import Segment, source_of
+from ...checker.state_sets import source_of
 from ...checker.theorem import Theorem
 from ...exact.decimals import floor_significant
 from .bloch import witness_dims
@@ -16,20 +18,10 @@ from .numerals import BRIEF, NEGLIGIBLE_RADIUS, exactly
 DIGITS = 4
 
 
-def witness_values(theorem: Theorem, witness: Witness) -> list[fmpq]:
-    """On the source, or at the two ends of its segment, less what the radius may cost."""
-    source = source_of(theorem.claim.states)
-    if not isinstance(source, Segment):
-        return [witness.value]
-    values = [value(theorem.claim.inequality, end, witness.on_source) for end in source.ends()]
-    cost = min(values) - witness.value
-    return [each - cost for each in values]
-
-
-def noise_sentences(theorem: Theorem, witness: Witness, markup: Markup) -> list[str]:
-    """For a violation. In a family of states, they are about the end of the interval that violates most."""
-    values, source = witness_values(theorem, witness), source_of(theorem.claim.states)
-    best, ends = max(values), source.interval
+def noise_sentences(theorem: Theorem, witness: Witness, values: Sequence[fmpq], markup: Markup) -> list[str]:
+    """For a violation. The witness has one of `values`, or one at each end of a segment, where the best is taken."""
+    best, source = max(values), source_of(theorem.claim.states)
+    ends = source.interval
     # White noise is local, so its value is at most the local bound, and the share at most 1.
     on_noise = value(theorem.claim.inequality, State(tuple(witness_dims(witness)), noise=ONE), witness.on_source)
     share = floor_significant((best - theorem.local_bound) / (best - on_noise), DIGITS)

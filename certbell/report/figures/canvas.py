@@ -96,7 +96,8 @@ def family_title(theorems: Group) -> str:
     subject = shared_subject(theorems)
     text = capitalised(subject.in_title(Mood.NEUTRAL, LETTERING))
     text += "" if is_window(theorems) else f", and {theorems[0].inequality_title(LETTERING)}"
-    return wrapped(". ".join([text, *subject.limits(LETTERING)]))
+    remarks = " ".join(subject.assumptions(LETTERING) + subject.limits(LETTERING))
+    return wrapped(f"{text}. {remarks}" if remarks else text)
 
 
 def footnote(theorems: Group) -> str:

@@ -118,16 +118,16 @@ def statements(theorems: Group, markup: Markup) -> list[str]:
     lines = [f"For {about} and {subject.phrase(Mood.NEUTRAL, markup)}:"]
     for number, theorem in enumerate(theorems, 1):
         lines += [theorem.in_family(markup, in_window), *_expression(theorem, theorems[number:], markup)]
-    return [*lines, *subject.cautions(markup), *_left_open(theorems, markup)]
+    return [*lines, *subject.assumptions(markup), *subject.cautions(markup), *_left_open(theorems, markup)]
 
 
 def claims(theorems: Group, states: Naming, markup: Markup) -> list[str]:
-    """A paper's sentence for each of theorems that share their states."""
+    """A paper's sentence for each of theorems that share their states, and then what they assume."""
     sentences = []
     for theorem in theorems:
         said, where = theorem.claim(states, markup, is_window(theorems)), stretch(theorem, theorems)
         sentences.append(f"For {markup.math(where)}, {said}." if where else f"{capitalised(said)}.")
-    return sentences
+    return sentences + theorems[0].subject.assumptions(markup)
 
 
 def left_open(theorems: Group, markup: Markup) -> list[str]:

@@ -60,8 +60,8 @@ class Presenter(ABC):
         """Its proof in words. `proof` must be the one that was checked."""
 
     def sentence(self, markup: Markup) -> str:
-        """The statement, with the cautions that must not be parted from it."""
-        return " ".join([self.statement(markup), *self.subject.cautions(markup)])
+        """The statement, with the assumptions and cautions that must not be parted from it."""
+        return " ".join([self.statement(markup), *self.subject.assumptions(markup), *self.subject.cautions(markup)])
 
     def in_scan(self, verdict: str, names_inequality: bool) -> str:
         """For a line that has named the inputs already. A scan may count a theorem as undecided."""

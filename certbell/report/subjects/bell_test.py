@@ -23,7 +23,7 @@ class BellTestCounts(Subject):
 
     in_title = in_paper
 
-    def cautions(self, markup: Markup) -> list[str]:
+    def assumptions(self, markup: Markup) -> list[str]:
         fixed = (
             "the game and the number of trials were fixed beforehand, that each trial's settings were drawn afresh "
             "with the game's distribution"

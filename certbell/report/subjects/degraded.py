@@ -53,6 +53,9 @@ class BehindChannels(Subject):
     def tags(self) -> list[str]:
         return [channels_phrase(self._channels, PLAIN), *self._source.tags()]
 
+    def assumptions(self, markup: Markup) -> list[str]:
+        return self._source.assumptions(markup)
+
     def cautions(self, markup: Markup) -> list[str]:
         return self._source.cautions(markup)
 
@@ -65,7 +68,7 @@ class BehindChannels(Subject):
         ]
 
     def definition(self, markup: Markup) -> list[str]:
-        return [*self._source.definition(markup), markup.paragraph(" ".join(definitions(self._channels, markup)))]
+        return [markup.paragraph(" ".join(definitions(self._channels, markup))), *self._source.definition(markup)]
 
     def explanation(self, markup: Markup) -> list[str]:
         return [markup.paragraph(" ".join(definitions(self._channels, markup))), *self._source.explanation(markup)]

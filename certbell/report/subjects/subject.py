@@ -87,6 +87,10 @@ class Subject(ABC):
         """What a scan's line must say, beside the name of the input."""
         return []
 
+    def assumptions(self, markup: Markup) -> list[str]:
+        """Sentences on what a theorem from counts takes for granted. They are part of its statement."""
+        return []
+
     def cautions(self, markup: Markup) -> list[str]:
         """Sentences that must go wherever the theorem's sentence goes."""
         return []

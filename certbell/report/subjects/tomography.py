@@ -44,7 +44,7 @@ class ConfidenceRegion(Subject):
     def tags(self) -> list[str]:
         return [f"from counts, with {self._level(PLAIN)} confidence"]
 
-    def cautions(self, markup: Markup) -> list[str]:
+    def assumptions(self, markup: Markup) -> list[str]:
         return [
             f"With {self._level(markup)} confidence the source is in this region, if {INDEPENDENT} "
             "and the tomography measured the stated effects."

@@ -24,7 +24,8 @@ def test_the_estimate_is_beside_the_theorem_and_marked():
     theorem, estimate = str(result).splitlines()
     assert theorem == str(result.theorems[0])
     assert estimate.startswith("Not proved: the usual estimate for these settings is 9.000 ± 0.031")
-    assert "estimate" not in result.report("latex").partition(r"\end{theorem}")[0]
+    stated = result.report("latex").partition(r"\end{theorem}")[0]
+    assert ("identically distributed" in stated, "estimate" in stated) == (True, False)
 
 
 def test_one_picture_has_the_estimate_the_bound_and_the_local_bound():

@@ -1,4 +1,4 @@
-"""The valid certificates for the p-value of a Bell test. Each `log10_p` is the proof's, rounded up to three decimals."""
+"""The valid certificates for the p-value of a Bell test. Each `log10_p` is rounded up to three decimals."""
 
 from .build import case
 from .notation import Json

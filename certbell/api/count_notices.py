@@ -13,7 +13,7 @@ CELLS_NAMED = 4
 """Of those that are furthest from the fit."""
 DOUBTFUL_ERRORS = 2
 """An estimate within so many standard errors of the local bound is a poor ground for a plan."""
-ABOUT_THE_FIT = "What follows is about the most likely state alone, and has no confidence level."
+ABOUT_THE_FIT = "The result is about the most likely state alone, and allows for no statistical error."
 
 
 def _level(tomography: Tomography) -> str:
@@ -92,3 +92,11 @@ def short_of_no_violation(tomography: Tomography, times: float | None) -> str:
     if times is None:
         return f"{too_few(tomography)}: the most likely state does not violate, but the proof has no room to spare."
     return _plan(tomography, times, "that there is no violation")
+
+
+def only_projective() -> str:
+    """For a local model that does not settle a question about POVMs."""
+    return (
+        f"The model covers projective measurements, which is all that {Option('projective', True)} asks for. One for "
+        f"all POVMs was not found; more counts or a longer {Option('time_limit')} may give it."
+    )

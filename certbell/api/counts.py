@@ -42,7 +42,7 @@ def fitted(given: GivenCounts, options: Options) -> GivenState:
     """The most likely state, as an ordinary exact one. Its notices say what the fit conceals."""
     tomography = _tomography(given, confidence_from(options.get("confidence")))
     misfit = count_notices.without_region(tomography) if tomography.is_whole else None
-    return _fit(tomography, *given.notices, *([misfit] if misfit else []))
+    return _fit(tomography, *given.notices, *([misfit] if misfit else []), count_notices.ABOUT_THE_FIT)
 
 
 def _accepted(run: Run, given: GivenCounts) -> tuple[Tomography, GivenState | None]:
@@ -139,8 +139,10 @@ def bound_counts(run: InequalityRun, given: GivenCounts, side: str) -> Result:
 def _about_decision(search: RegionDecision, run: Run) -> list[str]:
     if search.candidate:
         return [] if search.candidate.search.violates() else [_short_of_violation(search.candidate)]
-    if search.on_ball and search.on_ball.theorems():
-        return search.on_ball.advice(run.cut_short)
+    if models := search.theorems():
+        return (
+            [] if run.projective or models[0]["claim"]["measurements"] == "povm" else [count_notices.only_projective()]
+        )
     tomography = search.tomography
     if not search.fit_is_local:
         return [

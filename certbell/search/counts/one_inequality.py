@@ -4,6 +4,7 @@ From below, measurements that suit the fit are turned to suit the region. From a
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -68,7 +69,10 @@ class RegionSearch:
         try:
             candidate.climb()
         finally:
-            self.candidate = max(candidate, self.candidate or candidate, key=lambda one: one.search.value)
+            if self.candidate is None:
+                self.candidate = candidate
+            elif candidate.search.is_better(candidate.best, self.candidate.best):
+                self.candidate = replace(candidate, first=self.candidate.first)
 
     def _candidate_of(self, search: StateSearch) -> Candidate | None:
         theorem = search.bound_theorem("lower")

@@ -98,15 +98,16 @@ class WitnessSearch:
         """Whether the best measurements violate the inequality throughout the region, in floating point."""
         return self.value > float(self.job.local_bound)
 
-    def consider(self, effects: Effects) -> Attempt:
-        """Solve the worst case of these measurements, and keep them if they are the best.
+    def is_better(self, new: Attempt, old: Attempt) -> bool:
+        """In a huge region, measurements gain by saying less. That is no use once even the fit does not violate."""
+        on_fit = np.vdot(new.operator, self.tomography.fit).real
+        return new.worst.value > old.worst.value and bool(on_fit > float(self.job.local_bound))
 
-        In a huge region the best are those that say least. They are of no use once even the fit does not violate.
-        """
+    def consider(self, effects: Effects) -> Attempt:
+        """Solve the worst case of these measurements, and keep them if they are the best."""
         operator = self._bell.matrix(stacks_of(effects))
         attempt = Attempt(effects, operator, self.tomography.worst_states.solve(operator, ACCURACY))
-        is_of_use = np.vdot(operator, self.tomography.fit).real > float(self.job.local_bound)
-        if self.best is None or (is_of_use and attempt.worst.value > self.value):
+        if self.best is None or self.is_better(attempt, self.best):
             self.best = attempt
         return attempt
 

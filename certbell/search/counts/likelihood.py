@@ -24,10 +24,10 @@ MOST_STEPS = 80
 """Far more than convergence takes. Whatever point is reached still gives a valid proof."""
 FREE_STEPS = 6
 """Newton steps that ignore positivity. A fit of full rank needs three or four."""
-FIT_ERROR = 1e-5
+FIT_ERROR = 1e-4
 """In G, of which one standard error is 1/2."""
-FINEST = 1e-14
-"""In phi: what double precision can resolve."""
+FINEST, COARSEST = 1e-14, 1e-9
+"""Errors in phi: what double precision can resolve, and what is allowed however few the counts."""
 SINGULAR = 1e-10
 """An eigenvalue, relative to the largest, that counts as zero."""
 TO_BOUNDARY = 0.98
@@ -92,11 +92,12 @@ def _follow_path(
     pair = np.array([start, gap / size * np.linalg.inv(start)])  # X, and its dual Z
     y, centring = shares / (effects @ coordinates(start)), LEAST_CENTRING**0.5
     for _ in range(MOST_STEPS):
-        values, vectors = np.linalg.eigh(pair)
-        if values.min() <= 0:
+        try:
+            roots = np.linalg.inv(np.linalg.cholesky(pair))
+        except np.linalg.LinAlgError:
             break
-        roots = vectors / np.sqrt(values)[:, None, :]
-        inverse, x = roots[0] @ adjoint(roots[0]), coordinates(pair[0])
+        adjoints = adjoint(roots)
+        inverse, x = adjoints[0] @ roots[0], coordinates(pair[0])
         q, gap = effects @ x, float(np.vdot(pair[0], pair[1]).real)
         aim = max(centring * gap, tolerance() / 4)
         pull = aim / size * inverse
@@ -109,10 +110,10 @@ def _follow_path(
         change, relative = hermitian(dx), effects @ dx / q
         changes = np.array([change, pull - pair[1] - hermitian_part(inverse @ change @ pair[1])])
         dy = shares / q - y * (1 + relative)
-        steepest = -min(np.linalg.eigvalsh(adjoint(roots) @ changes @ roots).min(), (dy / y).min())
+        steepest = -min(np.linalg.eigvalsh(roots @ changes @ adjoints).min(), (dy / y).min())
         step = TO_BOUNDARY / max(steepest, TO_BOUNDARY)
         pair, y = pair + step * changes, y + step * dy
-        if step == 1 and gap + shares @ relative**2 < tolerance():
+        if step == 1 and aim + shares @ relative**2 < tolerance():
             break
         centring = max(LEAST_CENTRING, (1 - step) ** 2)
     return pair[0], y
@@ -157,7 +158,7 @@ def most_likely(region: RegionArrays) -> Array:
         white = np.eye(whitening.shape[1]) / whitening.shape[1]
         effects, total = (coordinates(adjoint(whitening) @ hermitian(x) @ whitening) for x in (effects, total))
     phi = _Likelihood(effects, total, region)
-    tolerance = max(FINEST, min(FIT_ERROR / phi.all_counts, SINGULAR))
+    tolerance = max(FINEST, min(FIT_ERROR / phi.all_counts, COARSEST))
     matrix, is_fit = _free_fit(phi, tolerance)
     if matrix is None or not is_fit:
         start, gap = white, 1.0

@@ -105,8 +105,8 @@ def _remarks(run: _ConditionalRun, search: ConditionalSearch, side: str, result:
         yield f"No strategy is known to meet the conditions, so there is no lower bound. {_why_no_witness(run, search)}"
     elif claim.lower is not None and claim.upper is not None:
         gap, digits = claim.upper - claim.lower, run.settings.digits
-        if float(gap / problem.scales[0]) > WIDE_GAP + 4 * float(problem.radius) and not run.cut_short:
-            yield _why_a_gap(problem)
+        if float(gap / problem.scales[0]) > WIDE_GAP:
+            yield from [_why_a_gap(problem)] * (run.settings.is_automatic and not run.cut_short and not run.radius)
         elif digits and gap > fmpq(10) ** -digits:
             yield f"The bounds are {float(gap):.1e} apart: under conditions the search works in double precision."
 
@@ -120,6 +120,8 @@ def _why_no_witness(run: _ConditionalRun, search: ConditionalSearch) -> str:
             "A strategy would have to meet them on every state within the radius, which an equation rules out: "
             "give a range in its place, as in '2.49 <= CHSH <= 2.51'."
         )
+    if problem.projective and problem.state and problem.is_equation.any() and search.lower.comes_close:
+        return "Projectors with rational entries seldom meet an equation exactly: give a range in its place."
     if search.lower.comes_close:
         return "Some come within rounding error, but a proof must meet them exactly: loosen them a little."
     if problem.has_free_dims:

@@ -30,8 +30,8 @@ class ConditionalSearch:
     def __init__(self, problem: Problem, dims: tuple[int, ...], grows: bool = True) -> None:
         """A witness is sought in `dims`. If it `grows`, and the claim allows, it may be a mixture in larger ones."""
         self.problem, self.dims = problem, dims
-        self._may_mix = grows and problem.has_free_dims
-        self.lower, self.upper = LowerSide(problem, dims), UpperSide(problem, dims, self._is_enough)
+        self.lower = LowerSide(problem, dims, may_mix=grows and problem.has_free_dims)
+        self.upper = UpperSide(problem, dims, self._is_enough)
         self.refutation: tuple[ConditionalSearch, Condition] | None = None
         """A search whose upper bound shows that this condition fails where its own conditions hold."""
 
@@ -63,7 +63,7 @@ class ConditionalSearch:
             next(levels, False)
         if self.lower.strategy or not self.upper.is_at_edge:
             self._try(self.lower.general_starts())
-            if self._may_mix:
+            if self.lower.may_mix:
                 self._try(self.lower.mixed_starts(self.upper.weights))
         if side != "lower" or not self.lower.strategy:
             while is_free and not self.upper.is_done and next(levels, False):

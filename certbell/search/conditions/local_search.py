@@ -20,8 +20,8 @@ from .problem import Problem
 
 INSIDE = 1e-10
 """How far inside an inequality to aim, so that rounding does not leave it."""
-PRICES = (1e1, 1e2, 1e3, 1e4, 1e5)
-"""Of the excess t and of a probability that must vanish, in turn. The latter ends near 1e-10, which costs as much."""
+PRICES = (1e1, 1e2, 1e3, 1e4)
+"""Of the excess t and of a probability that must vanish, in turn. The last leaves an error near 1e-9."""
 MOST_ITERATIONS = 150
 """At each price. A start that takes more is crawling."""
 FEASIBLE = 1e-9
@@ -30,6 +30,10 @@ NEGLIGIBLE = 1e-7
 """An eigenvalue of an effect or of a state that is taken for 0."""
 NEWTON_STEPS = 4
 """Take a shortfall of 1e-4 down to rounding error."""
+LONGEST_STEP = 1e-2
+"""If they go further than this, the strategy was not near the conditions."""
+DIFFERENCE, FLAT = 1e-8, 1e-4
+"""The step of a difference quotient; and the share of the steepest slope under which a direction counts as flat."""
 
 
 @dataclass(frozen=True)
@@ -269,13 +273,31 @@ def local_optimum(problem: Problem, start: Sequence[Branch], to_beat: float) -> 
         is_stuck = missed > before / 2 and missed > FEASIBLE
         if values[0] < to_beat or is_stuck or (not problem.vanishing and missed < FEASIBLE):
             break
+    return restored(problem, branches)
+
+
+def restored(problem: Problem, branches: Sequence[Branch], shifts: Array | float = 0.0) -> list[Branch]:
+    """A strategy next to this one that meets the tight conditions, by Newton's method; or else this one.
+
+    `shifts` are added to the slacks aimed at. A probability vanishes if E psi = 0, which unlike it has a slope there.
+    """
+    chart = Chart(problem.tensors, branches, problem.state is None)
+    x = np.zeros(len(chart.parties))
+    values, jacobian = chart.evaluated(x)
+    held, wanted = active(problem, values), aims(problem) + shifts
+
+    def amplitudes(x: Array) -> Array:
+        images = [applied(problem.vanishing_tensors, one).ravel() for one in chart.at(x)] if problem.vanishing else []
+        return np.concatenate([np.zeros(0, complex), *images]).view(float)
+
+    origin = amplitudes(x)
+    slopes = [(amplitudes(step) - origin) / DIFFERENCE for step in DIFFERENCE * np.eye(len(x))] if len(origin) else []
+    inverse = np.linalg.pinv(np.vstack([jacobian[1:][held], np.reshape(slopes, (len(x), len(origin))).T]), FLAT)
     for _ in range(NEWTON_STEPS):
-        chart = Chart(problem.tensors, branches, problem.state is None)
-        values, jacobian = chart.evaluated(np.zeros(len(chart.parties)))
-        held = active(problem, values)
-        step = np.linalg.lstsq(jacobian[1:][held], (aims(problem) - values[1:])[held], rcond=NEGLIGIBLE)[0]
-        branches = chart.at(step) if np.linalg.norm(step) < 1e-3 else branches
-    return branches
+        x = x - inverse @ np.append((values_of(problem, chart.at(x))[1:] - wanted)[held], amplitudes(x))
+        if np.linalg.norm(x) > LONGEST_STEP:
+            return list(branches)
+    return chart.at(x)
 
 
 def weights_at(problem: Problem, branches: Sequence[Branch]) -> Array:

@@ -36,8 +36,9 @@ WORTH_MORE = 1e-9
 class LowerSide:
     """`strategy` meets the conditions exactly, and attains `value` on every state of the claim."""
 
-    def __init__(self, problem: Problem, dims: tuple[int, ...]) -> None:
-        self.problem, self.dims = problem, dims
+    def __init__(self, problem: Problem, dims: tuple[int, ...], may_mix: bool) -> None:
+        """With `may_mix`, a witness may be several strategies in `dims` side by side."""
+        self.problem, self.dims, self.may_mix = problem, dims, may_mix
         self.strategy: Strategy | None = None
         self.value: fmpq | None = None
         self.least_shortfall = inf
@@ -75,24 +76,24 @@ class LowerSide:
         to_beat = self.estimate + WORTH_MORE if self.is_exact else -inf
         branches = local_optimum(problem, start, to_beat) if self._is_affordable(start) else start
         values = values_of(problem, branches)
-        missed = shortfall(problem, values)
-        gap = values[0] - self.estimate if missed <= NEARLY_MET else missed - self.least_shortfall
+        estimate, missed = values[0], shortfall(problem, values)
+        gap = estimate - self.estimate if missed <= NEARLY_MET else missed - self.least_shortfall
         self._repeats += abs(gap) < SAME_RESULT
         self.least_shortfall = min(self.least_shortfall, missed)
-        if missed > NEARLY_MET or values[0] < to_beat:
+        if missed > NEARLY_MET or estimate < to_beat:
             return
-        for strategy in witnesses(problem, branches):
+        for strategy in witnesses(problem, branches, self.may_mix):
             value = strategy.value(problem.objective, problem.state) - problem.radius * problem.objective.sensitivity
             if self.value is None or value > self.value:
                 self.strategy, self.value = strategy, value
-            if problem.scaled_value(value) > values[0] - NEARLY_MET:
+            if problem.scaled_value(value) > estimate - NEARLY_MET:
                 break
-        if values[0] > self.estimate:
-            self.estimate, self._best = values[0], branches
+        if estimate > self.estimate:
+            self.estimate, self._best = estimate, branches
 
     def plain_starts(self, weights: Array) -> Iterator[list[Branch]]:
         """The see-saw's optimum for these weights, and random projectors."""
-        yield [best_response(self.problem, self.dims, weights)]
+        yield [best_response(self.problem, self.dims, self.problem.pressing(weights, PRICES[0]))]
         yield from self._random_starts(projective=True)
 
     def general_starts(self) -> Iterator[list[Branch]]:
@@ -113,7 +114,7 @@ class LowerSide:
         most = max(n for n in range(1, MOST_BRANCHES + 1) if n == 1 or prod(self.dims) * n ** len(self.dims) <= LARGEST)
         for spread in SPREADS if most > 1 else ():
             for _ in range(min(MOST_RESPONSES, 4 * len(weights))):
-                nearby = weights + spread * self._rng.normal(size=len(weights))
+                nearby = problem.pressing(weights, PRICES[1]) + spread * self._rng.normal(size=len(weights))
                 branch = best_response(problem, self.dims, nearby, int(self._rng.integers(2**31)))
                 values = values_of(problem, [branch])
                 if all(np.abs(values - own).max() > DISTINCT for _, own in pool):

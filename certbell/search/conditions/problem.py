@@ -135,6 +135,20 @@ class Problem:
                     found[number] = Vanishing(sign, weights)
         return found
 
+    @cached_property
+    def vanishing_events(self) -> list[Event]:
+        return list(dict.fromkeys(event for own in self.vanishing.values() for event in own.weights))
+
+    @cached_property
+    def vanishing_tensors(self) -> Array:
+        """[event, Collins-Gisin index of each party]."""
+        return np.array([coefficients(Inequality.of(self.outcomes, [(one, ONE)])) for one in self.vanishing_events])
+
+    def pressing(self, weights: Array, size: float) -> Array:
+        """The weights, but with this size for each condition under which probabilities vanish."""
+        signs = {number: own.sign for number, own in self.vanishing.items()}
+        return np.array([signs[k] * size if k in signs else weight for k, weight in enumerate(weights)], float)
+
     def scaled_value(self, value: fmpq) -> float:
         """A value of the objective, in the units of `tensors`."""
         return float((value - self.objective.constant) / self.scales[0])

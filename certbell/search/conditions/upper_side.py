@@ -111,11 +111,10 @@ class UpperSide:
                 self._bound(self.weights, self._planes.visited(self.weights))
         else:
             start, before = guess if guess.any() else self.weights, inf
+            enough = attained + CLOSE_ENOUGH / 2
             for cap in CAPS_BY_SEESAW:
-                for number, vanishing in problem.vanishing.items():
-                    start[number] = vanishing.sign * cap
-                start = self.weights = self._planes.minimum(start, cap, attained + CLOSE_ENOUGH / 2)
-                start, height = start.copy(), self._planes.value(start)
+                start = self.weights = self._planes.minimum(problem.pressing(start, cap), cap, enough)
+                height = self._planes.value(start)
                 is_last = np.abs(start).max(initial=0) < cap / 2 or before - height < cap * SOLVER_ERROR
                 if is_last or problem.vanishing or cap == CAPS_BY_SEESAW[-1] or height < problem.least_value:
                     self._bound(self.weights, height)

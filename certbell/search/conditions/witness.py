@@ -27,31 +27,59 @@ from ...checker.state import State, mixture
 from ...exact.arrays import adjoint, coefficients, from_matrix, rounded
 from ...exact.nearby_states import pure_state
 from ..lower.strategy import BITS, Strategy, exact_povm, exact_projectors, unit
-from .exact_algebra import cancelling_weights, kernel, simple_columns, simplex, stacked
-from .local_search import NEGLIGIBLE, NEWTON_STEPS, Branch, Chart, Measurement, active, aims, applied, ordinary
+from .exact_algebra import SIMPLEX_SIZE, cancelling_weights, kernel, simple_columns, simplex, stacked
+from .local_search import (
+    NEGLIGIBLE,
+    NEWTON_STEPS,
+    Branch,
+    Chart,
+    Measurement,
+    active,
+    aims,
+    applied,
+    ordinary,
+    restored,
+)
 from .problem import Problem, scale_of, times
 
 DENOMINATORS = (10**6, 10**3, 30)
 """For projectors under which probabilities must vanish. Simpler ones keep coincidences, such as two equal angles."""
 FRAME_BITS = 42
 """Of any other projector's basis: the error stays well under the room that the search left inside an inequality."""
+SHIFT, MOST_COPIES = 1e-4, 4
+"""How far the mixed copies of a strategy each miss an equation, which costs its square; and how many there may be."""
 FAR_KETS = 4
 """For each equation. So many random ones all but surely lie on both sides of it."""
 Corner = TypeVar("Corner")
 
 
-def witnesses(problem: Problem, branches: Sequence[Branch]) -> Iterator[Strategy]:
+def witnesses(problem: Problem, branches: Sequence[Branch], may_mix: bool) -> Iterator[Strategy]:
     """Exact strategies near this one that meet the conditions on every state of the claim. There may be none."""
-    if problem.state is None:
-        branches = [_in_plain_bases(branch) for branch in branches if np.linalg.norm(branch.ket) > NEGLIGIBLE]
-    for denominator in DENOMINATORS if problem.vanishing else (None,):
+    for found in _candidates(problem, branches, may_mix):
         problem.settings.checkpoint()
-        if problem.state:
-            found = _on_given_state(problem, problem.state, branches[0], denominator)
-        else:
-            found = _with_own_state(problem, branches, denominator)
         if found and meets(problem, found):
             yield found
+
+
+def _candidates(problem: Problem, branches: Sequence[Branch], may_mix: bool) -> Iterator[Strategy | None]:
+    denominators = DENOMINATORS if problem.vanishing else (None,)
+    if state := problem.state:
+        yield from (_on_given_state(problem, state, branches[0], denominator) for denominator in denominators)
+        return
+    branches = [_in_plain_bases(branch) for branch in branches if np.linalg.norm(branch.ket) > NEGLIGIBLE]
+    yield from (_with_own_state(problem, branches, denominator) for denominator in denominators)
+    equations = _equations(problem)
+    if problem.vanishing and len(branches) == 1:
+        # With more zeros than dimensions, as in Hardy's ladder, rounded projectors have no common kernel.
+        dims = branches[0].ket.shape[:-1]
+        state = pure_state(rounded(branches[0].ket.reshape(1, -1), FRAME_BITS), dims)
+        found = _on_given_state(problem, state, branches[0], DENOMINATORS[0])
+        yield None if found is None else replace(found, state=state)
+    if may_mix and equations and (len(equations) + 1) * len(branches) <= MOST_COPIES:
+        # The kernel may leave the state no freedom. Then whole strategies on each side of the equations are mixed.
+        shifts = simplex(np.eye(len(problem.tensors))[equations, 1:]) * (SHIFT / SIMPLEX_SIZE)
+        copies = [branch for shift in shifts for branch in restored(problem, branches, shift)]
+        yield _with_own_state(problem, copies, denominators[0])
 
 
 def meets(problem: Problem, strategy: Strategy) -> bool:
@@ -94,10 +122,6 @@ def _in_plain_bases(branch: Branch) -> Branch:
     return Branch(measurements, ket / np.exp(1j * np.angle(ket.flat[np.abs(ket).argmax()])))
 
 
-def _vanishing_events(problem: Problem) -> list[Event]:
-    return list(dict.fromkeys(event for own in problem.vanishing.values() for event in own.weights))
-
-
 def _operator(problem: Problem, events: Sequence[Event], measurements: Measurements) -> Matrix:
     """The sum of the events' effects."""
     size = prod(party[0][0].shape[0] for party in measurements)
@@ -128,7 +152,7 @@ def _with_own_state(problem: Problem, branches: Sequence[Branch], denominator: i
     parts, bases, tables, start = [], [], [], []
     for branch in branches:
         measurements = [[_exact(one, denominator) for one in party] for party in branch.measurements]
-        if (basis := kernel(_operator(problem, _vanishing_events(problem), measurements))) is None:
+        if (basis := kernel(_operator(problem, problem.vanishing_events, measurements))) is None:
             continue
         parts.append(measurements)
         bases.append(basis)
@@ -245,7 +269,7 @@ def _steered(
 ) -> Strategy | None:
     """Fixes the settings one by one, each such that the events that it completes cannot happen."""
     needs = {
-        event: {(party, word[0][0]) for party, word in enumerate(event) if word} for event in _vanishing_events(problem)
+        event: {(party, word[0][0]) for party, word in enumerate(event) if word} for event in problem.vanishing_events
     }
     density, fixed = Matrix.from_entries(state.entries, state.size, state.size), set[tuple[int, int]]()
     while waiting := sorted(set().union(*needs.values()) - fixed):

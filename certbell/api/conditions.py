@@ -90,17 +90,16 @@ def _rules_out(claim: Claim, condition: Condition) -> bool:
 
 
 def _stated(condition: Condition) -> str:
-    return f"{condition.label} {condition.relation} {shortest(condition.value)}"
+    label = "".join(char if char.isprintable() else " " for char in condition.label or "")
+    return f"{label} {condition.relation} {shortest(condition.value)}"
 
 
 def _remarks(run: _ConditionalRun, search: ConditionalSearch, side: str, result: Result) -> Iterator[str]:
     claim, problem = cast(BoundTheorem, result._theorems[0]).claim, search.problem
     if search.refutation:
         others = " and ".join(map(_stated, claim.given))
-        yield (
-            f"Nothing meets the conditions: the theorem shows that {_stated(search.refutation[1])} "
-            + (f"fails whenever {others}." if others else "is out of reach.")
-        )
+        verdict = f"fails whenever {others}" if others else "is out of reach"
+        result._headline = f"Nothing meets the conditions: {_stated(search.refutation[1])} {verdict}, by this theorem."
     elif claim.lower is None and (side != "upper" or search.lower.strategy is None):
         yield f"No strategy is known to meet the conditions, so there is no lower bound. {_why_no_witness(run, search)}"
     elif claim.lower is not None and claim.upper is not None:

@@ -221,4 +221,4 @@ def _extended(given: GivenInequality, outcomes: Outcomes) -> GivenInequality:
         return Inequality(outcomes, {event + blank: value for event, value in inequality.terms.items()})
 
     other = given.other_reading and extended(given.other_reading)
-    return replace(given, inequality=extended(given.inequality), other_reading=other)
+    return replace(given, inequality=extended(given.inequality), other_reading=other, game=None)

@@ -1,6 +1,7 @@
 """Inequalities made of several named arrays: games as toqito has them, and QETLAB's joint and marginal coefficients."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -43,12 +44,17 @@ def from_named_arrays(
     for name in names:
         if name not in present:
             raise InputError(f'"{name}" is missing: {", ".join(names)} go together')
-    build = _joint_and_marginal if names[0] == _QETLAB[0] else _game
-    return in_both_readings(partial(build, asked=asked), *map(read, names), *values)
+    if names[0] == _QETLAB[0]:
+        return in_both_readings(partial(_joint_and_marginal, asked=asked), *map(read, names), *values)
+    games: list[tuple[Array, Array]] = []
+    given = in_both_readings(partial(_game, asked=asked, games=games), *map(read, names))
+    return replace(given, game=games[0])
 
 
-def _game(chances: Array, wins: Array, asked: AskedOutcomes) -> tuple[Inequality, Notices]:
-    """The chance to win, from the distribution [x, y] of the questions and the predicate [a, b, x, y]."""
+def _game(
+    chances: Array, wins: Array, asked: AskedOutcomes, games: list[tuple[Array, Array]]
+) -> tuple[Inequality, Notices]:
+    """The chance to win, from the distribution [x, y] and the predicate [a, b, x, y], which are added to `games`."""
     notices: Notices = ()
     if wins.shape == chances.shape and wins.ndim > 1:
         if not all(parity in (0, 1) for parity in wins.flat):
@@ -66,6 +72,7 @@ def _game(chances: Array, wins: Array, asked: AskedOutcomes) -> tuple[Inequality
             f"the distribution must not be negative and must sum to 1; its least entry is {np.min(chances)} "
             f"and its sum {np.sum(chances)}. Write fractions such as 1/9"
         )
+    games.append((chances, wins))
     return from_probability_array(wins * chances, asked)[0], notices
 
 

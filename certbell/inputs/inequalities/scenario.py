@@ -118,7 +118,7 @@ def stated(given: GivenInequality, bound: fmpq | None = None, at_least: bool = F
     if at_least:
         notices = (*given.notices, "negated the expression to turn >= into <=; all bounds are for the negated one")
         other = given.other_reading and _negated(given.other_reading)
-        given = replace(given, inequality=_negated(given.inequality), notices=notices, other_reading=other)
+        given = replace(given, inequality=_negated(given.inequality), notices=notices, other_reading=other, game=None)
     if bound is not None:
         true = -given.inequality.local_bound if at_least else given.inequality.local_bound
         size = max(abs(true), *map(abs, given.inequality.terms.values()))

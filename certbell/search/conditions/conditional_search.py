@@ -43,7 +43,7 @@ class ConditionalSearch:
     def _wants_witness(self) -> bool:
         """Whether more starts could improve the result."""
         problem = self.problem
-        if not self.upper.is_done:
+        if not self.upper.leaves_no_room:
             return True
         is_impossible = bool(problem.radius and (problem.is_equation.any() or problem.vanishing))
         return not (self.lower.is_exact or is_impossible or self.lower.estimate == -np.inf)
@@ -59,18 +59,24 @@ class ConditionalSearch:
         self._try(self.lower.plain_starts(self.upper.weights))
         if self.upper.is_at_edge and self._refute():
             return
-        if is_free and not self.upper.is_done:
-            next(levels, False)
-        if self.lower.strategy or not self.upper.is_at_edge:
-            self._try(self.lower.general_starts())
-            if self.lower.may_mix:
-                self._try(self.lower.mixed_starts(self.upper.weights))
+        if is_free:
+            if not self.upper.is_done:
+                next(levels, False)
+            self._look_further()
         if side != "lower" or not self.lower.strategy:
             while is_free and not self.upper.is_done and next(levels, False):
                 pass
             if not self.upper.is_done:
                 self.upper.by_lagrangian(self.lower.weights, self.lower.estimate)
+        if not is_free:
+            self._look_further()
         self._refute()
+
+    def _look_further(self) -> None:
+        if self.lower.comes_close or not self.upper.is_at_edge:
+            self._try(self.lower.general_starts())
+        if self.lower.may_mix and (self.lower.strategy or not self.upper.is_at_edge):
+            self._try(self.lower.mixed_starts(self.upper.weights))
 
     def _refute(self) -> bool:
         """Whether it proved that nothing meets the conditions. Their weights then run up to any cap."""

@@ -226,11 +226,13 @@ def shortfall(problem: Problem, values: Array) -> float:
 def _climbed(problem: Problem, start: Sequence[Branch], price: float) -> list[Branch]:
     from scipy.optimize import minimize
 
-    chart, kept = Chart(problem.tensors, start, problem.state is None), ordinary(problem)
-    unit = np.eye(len(problem.tensors))
-    sides = np.vstack([unit[1:][kept], -unit[1:][kept & problem.is_equation]])
-    least = np.abs(sides[:, 1:]) @ aims(problem)
-    gain = unit[0] + price * sum(own.sign * unit[1 + number] for number, own in problem.vanishing.items())
+    # The last tensor is the sum of the probabilities that must vanish.
+    forbidden = problem.vanishing_tensors.reshape(-1, *problem.tensors.shape[1:]).sum(0, keepdims=True)
+    chart, kept = Chart(np.concatenate([problem.tensors, forbidden]), start, problem.state is None), ordinary(problem)
+    objective, *slack_rows, vanishing = np.eye(len(chart.tensors))
+    rows = np.reshape(slack_rows, (-1, len(objective)))
+    sides, gain = np.vstack([rows[kept], -rows[kept & problem.is_equation]]), objective - price * vanishing
+    least = np.abs(sides[:, 1:-1]) @ aims(problem)
 
     @lru_cache(maxsize=1)
     def evaluated(point: bytes) -> tuple[Array, Array]:

@@ -112,7 +112,7 @@ class LowerSide:
         """At the best weights the Lagrangian peaks at each branch of the best mixture, and next to them at just one."""
         problem, pool = self.problem, list[tuple[Branch, Array]]()
         most = max(n for n in range(1, MOST_BRANCHES + 1) if n == 1 or prod(self.dims) * n ** len(self.dims) <= LARGEST)
-        for spread in SPREADS if most > 1 else ():
+        for spread in SPREADS if most > 1 and len(weights) else ():
             for _ in range(min(MOST_RESPONSES, 4 * len(weights))):
                 nearby = problem.pressing(weights, PRICES[1]) + spread * self._rng.normal(size=len(weights))
                 branch = best_response(problem, self.dims, nearby, int(self._rng.integers(2**31)))

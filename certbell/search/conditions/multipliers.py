@@ -96,9 +96,9 @@ def no_signalling_weights(problem: Problem, cap: float) -> Array:
     """Those of the linear program over all no-signalling behaviours, with the excess of `npa_program.py`."""
     letters = [[((x, a),) for x, n in enumerate(counts) for a in range(n)] for counts in problem.outcomes]
     events = [coefficients(Inequality.of(problem.outcomes, [(event, ONE)])).ravel() for event in product(*letters)]
-    objective, *slacks = problem.tensors.reshape(len(problem.tensors), -1)
+    objective, slacks = problem.tensors[0].ravel(), problem.tensors.reshape(len(problem.tensors), -1)[1:]
     signs = np.vstack([np.eye(len(slacks)), -np.eye(len(slacks))[problem.is_equation]])
-    table = np.vstack([signs @ np.array(slacks), events])
+    table = np.vstack([signs @ slacks, events])
     # The first probability is that of the certain event, so its column is a constant. The excess takes its place.
     least, table[:, 0] = -table[:, 0], np.arange(len(table)) < len(signs)
     bounds = np.zeros(table.shape[1]), np.inf

@@ -43,6 +43,8 @@ class UpperSide:
         self._found: list[Bound] = []
         self._searches: list[tuple[Array, list[fmpq], UpperSearch]] = []
         self._planes = CuttingPlanes(problem, dims)
+        self._by_npa: list[Bound] = []
+        """Also where another method was asked for, so that they may not be used in the proof."""
 
     @property
     def best(self) -> Bound:
@@ -56,6 +58,11 @@ class UpperSide:
     @property
     def is_done(self) -> bool:
         return bool(self._found or self._searches) and self._is_done(self.best.step.bound)
+
+    @property
+    def leaves_no_room(self) -> bool:
+        """Whether any bound so far, even one by another method than that asked for, is good enough."""
+        return self.is_done or any(self._is_done(bound.step.bound) for bound in self._by_npa)
 
     def _levels(self) -> Iterator[tuple[str, ConditionalLevel]]:
         problem, settings = self.problem, self.problem.settings
@@ -86,6 +93,7 @@ class UpperSide:
                 elif cap > CAPS[0] and len(level.words) <= FEW_WORDS and not (bounds[0] and bounds[0].is_accurate):
                     bounds.append(level.bound(cap, prefer_qics=True))  # Clarabel stalls on such nearly empty sets
                 found += filter(None, bounds)
+                self._by_npa += filter(None, bounds)
                 self._found += filter(None, bounds * counts)
                 if not found:
                     break

@@ -203,6 +203,8 @@ def test_games(tmp_path):
     document = {"distribution": chances.tolist(), "predicate": wins.tolist(), "local_bound": "8/9"}
     assert read(saved(tmp_path, json.dumps(document))) == read(tmp_path / "game.npz")
     assert deterministic_value(read(document), [(0, 0), (0, 0, 0)]) == fmpq(6, 9)
+    distribution, predicate = load_inequality(document).game
+    assert (distribution[0, 0], predicate.tolist()) == (fmpq(1, 3), wins.astype(int).tolist())
     with pytest.raises(InputError, match="sum 2"):
         read({**document, "distribution": 2 * chances})
     with pytest.raises(InputError, match="shape"):

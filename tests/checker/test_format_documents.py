@@ -23,7 +23,7 @@ ARCHIVE = [
     for path in sorted((ROOT / "certificates").rglob("*.json"))
 ]
 KEYS_THAT_DEPEND_ON_THE_CLAIM = tuple(
-    f"'{key}'" for key in ("channels", "missing", "inside", "ball", "half-space", "multipliers", "coefficients")
+    f"'{key}'" for key in ("channels", "missing", "inside", "ball", "half-space", "coefficients")
 )
 FAULTS_OF_SHAPE = ("expected a rational", "expected an integer in", "expected one of", "missing key", "must not be")
 
@@ -48,7 +48,7 @@ def test_specification_lists_each_rule_term_and_limit():
         name: rule.keys for name, rule in RULES.items()
     }
     assert [term for term in TERMS if f"\n| `{term}` |" not in SPECIFICATION] == []
-    assert tuple(re.findall(r"^\| \[`(\w+)`\]\(#ground-\1\)", SPECIFICATION, re.MULTILINE)) == tuple(GROUNDS)
+    assert tuple(re.findall(r"^\| \[`([\w-]+)`\]\(#ground-\1\)", SPECIFICATION, re.MULTILINE)) == tuple(GROUNDS)
     stated = re.findall(r"^\| `(\w+)` \| (\d+) \|", SPECIFICATION, re.MULTILINE)
     assert {name: int(number) for name, number in stated} == limits.DEFAULTS
 
@@ -73,6 +73,7 @@ def test_archive_fits_the_schema(path):
 def test_schema_refuses_faults_of_shape():
     faulty = [twin for twin in TWINS if twin["reason"].startswith((*FAULTS_OF_SHAPE, "unknown key 't"))]
     faulty = [twin for twin in faulty if not twin["reason"].endswith(KEYS_THAT_DEPEND_ON_THE_CLAIM)]
+    faulty = [twin for twin in faulty if "multiplier" not in twin["name"] or not twin["base"].startswith("given")]
     accepted = [twin["name"] for twin in faulty if VALIDATOR.is_valid(json.loads(twin_bytes(twin)))]
     assert len(faulty) > 20
     assert accepted == ["numeral-newline"]  # in Python's regular expressions, unlike JSON Schema's, $ allows one

@@ -44,6 +44,8 @@ _HARMLESS = re.compile(
     r"|(?:[^\W\d][\w \t:.,;\-]*)?(?:\n|\Z))"
 )
 """A scalar or string variable, a line of words, or nothing: none can change an array."""
+_SCALAR = re.compile(r"[ \t]*+([^\W\d]\w*)[ \t]*=([-+*/^()\w. \t]{1,200})(?:;|\n|\Z)")
+_CONSTANTS = ("true", "false", "True", "False", "pi", "sqrt", "cos", "sin", "exp")
 
 
 def _without_numpy_types(text: str) -> str:
@@ -77,6 +79,7 @@ def read_literals(text: str) -> list[tuple[str, Table]]:
     position, line, title, dims = 0, 0, "", None
     found: list[tuple[str, Table]] = []
     ends: list[int] = []
+    scalars = set(_CONSTANTS)
     remarks = [whole.removeprefix(code) for whole, code in zip(typed, text.split("\n"), strict=True)]
     while position < len(text):
         before = position
@@ -86,9 +89,10 @@ def read_literals(text: str) -> list[tuple[str, Table]]:
                 found.append((start["name"] or title, replace(table, dims=dims or table.dims)))
                 ends.append(line + text.count("\n", before, position) + 1)
                 title, dims = "", None
+                scalars.discard(start["name"])
             elif qutip := _QUTIP.match(text, position):
                 position, dims = qutip.end(), read_dims(qutip[1]) if "," in qutip[1] else None
-            elif harmless := _HARMLESS.match(text, position):
+            elif harmless := _scalar(text, position, scalars) or _HARMLESS.match(text, position):
                 position, title = harmless.end(), harmless[0].strip(" \t\n:") or title
                 remarks[line] = f"{harmless[0].strip()} {remarks[line]}"
             else:
@@ -102,6 +106,15 @@ def read_literals(text: str) -> list[tuple[str, Table]]:
         (name, replace(table, remarks=tuple(filter(None, map(str.strip, remarks[first:stop])))))
         for (name, table), (first, stop) in zip(found, pairwise([0, *ends[:-1], len(remarks)]), strict=False)
     ]
+
+
+def _scalar(text: str, position: int, scalars: set[str]) -> re.Match[str] | None:
+    """A statement such as d = 2^n, whose names are all in `scalars`. Its own name then joins them."""
+    found = _SCALAR.match(text, position)
+    if found is None or not found[2].strip() or not scalars.issuperset(re.findall(r"\b[^\W\d]\w*", found[2])):
+        return None
+    scalars.add(found[1])
+    return found
 
 
 def _literal(text: str, start: re.Match[str]) -> tuple[Table, int]:

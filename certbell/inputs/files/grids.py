@@ -20,7 +20,7 @@ from .text import RELATION, is_numeric, is_spreadsheet_error, refuse_elision, st
 
 _PAIR = re.compile(rf"\(([-+]?{DECIMAL}), ?([-+]?{DECIMAL})\)")
 _SETTINGS = re.compile(
-    r"^[IXYZHVDARL](?:[,;\t ]+[IXYZHVDARL]){1,15}(?=[,;\t ]+[-+0-9.][0-9.,eE+-]*(?:[;\t ]+[0-9.,eE+-]+)?[;\s]*$)"
+    r"^[IXYZHVDARL](?:[,;\t ]+[IXYZHVDARL]){1,15}(?=[,;\t ]+[-+0-9.][0-9.,eEij+-]*(?:[;\t ]+[0-9.,eE+-]+)?[;\s]*$)"
 )
 """A column of labels for each party, before one value and perhaps its error."""
 _CORNER = re.compile(r'[\s,;"]*[^\W\d][\w ]*\\ ?[^\W\d]')

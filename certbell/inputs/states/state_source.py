@@ -16,12 +16,13 @@ from ..files import topics
 from ..files.detection import choose, document_in, is_dims, read_file, variables_in
 from ..files.json_input import integers, remarks_in, require_keys
 from ..files.objects import table_of
-from ..files.remarks import heeded, is_mentioned, quoted
+from ..files.remarks import heeded, is_mentioned, look_for, quoted
 from ..files.table import Table, Variables, checked, part_keys, to_floats
 from ..parties import Dims, infer_dims, marginal, read_dims, settle_dims
 from ..sources import KET
 from . import counts
 from .annotations import interpreted
+from .basis_labels import read_basis
 from .density import matrix_state
 from .dirac import from_dirac
 from .kets import ket_state
@@ -141,7 +142,7 @@ def _from_document(document: Mapping[object, object]) -> Table:
     if _INEQUALITY_KEYS & set(document):
         raise InputError(_SWAPPED)
     parts = part_keys(document) or ("real", "imag")
-    require_keys(document, ("dims", "matrix", "ket", *parts))
+    require_keys(document, ("dims", "matrix", "ket", *parts, "basis"))
     keys = [key for key in ("matrix", "ket", *parts) if key in document]
     if keys == list(parts):
         table = table_of({key: document[key] for key in parts})
@@ -156,4 +157,17 @@ def _from_document(document: Mapping[object, object]) -> Table:
     else:
         raise InputError('a state needs "matrix", or "ket", or both "real" and "imag"')
     dims = read_dims(integers(document["dims"])) if "dims" in document else table.dims
+    table = _with_basis(table, document["basis"]) if "basis" in document else table
     return heeded(replace(table, dims=dims, remarks=remarks_in(document)), square=True)
+
+
+def _with_basis(table: Table, basis: object) -> Table:
+    """A key is a plain declaration, so one that is not understood is refused."""
+    shape = table.array.shape
+    if isinstance(basis, str) and look_for(topics.PRODUCT_BASIS, [basis.removesuffix(" basis") + " basis"]).declaration:
+        return table
+    if isinstance(basis, list | tuple) and len(shape) < 3 and set(shape) == {len(basis)} and len(basis) > 1:
+        names = [str(name).strip("|⟨⟩<>") for name in basis]
+        if all(names) and read_basis(names, is_one_state=True):
+            return replace(table, row_labels=tuple(names))
+    raise InputError('"basis" must be "computational", or list the states of a product basis, such as "HH" or "01"')

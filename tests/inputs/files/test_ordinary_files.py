@@ -96,6 +96,10 @@ def test_one_matrix_in_many_spellings(tmp_path, text):
         ("state,re,im,re_err,im_err\nHH,0.6,0,.1,.1\nHV,0,0,.1,.1\nVH,0,0,.1,.1\nVV,0,0.8,.1,.1", [3, 0, 0, 4j]),
         ("state,amplitude,note\nHH,0.6,the main term\nHV,0,\nVH,0,\nVV,0.8,as fitted by Ada", [3, 0, 0, 4]),
         ("amplitude,state\n0.8,VV\n0,VH\n0,HV\n0.6,HH", [3, 0, 0, 4]),
+        ("n=2;% qubits\nd = 2^n; show = true; % size\nv = [0.6 0 0 0.8i];", [3, 0, 0, 4j]),
+        ("A,B,amplitude\nV,V,0.8i\nV,H,0\nH,V,0\nH,H,0.6", [3, 0, 0, 4j]),
+        ('{"basis": ["VV", "VH", "HV", "HH"], "ket": ["0.8i", 0, 0, 0.6]}', [3, 0, 0, 4j]),
+        ('{"basis": "computational", "ket": [0.6, 0, 0, 0.8]}', [3, 0, 0, 4]),
         ('"HH","0.6"\n"HV","0"\n"VH","0"\n"VV","0.8"', [3, 0, 0, 4]),
     ],
     ids=lambda value: str(value)[:20],
@@ -225,13 +229,15 @@ def test_a_small_workbook_cannot_ask_for_much_work(tmp_path):
     [
         ("|" + "0" * 17 + "> + |" + "1" * 17 + ">", "16 parties"),
         (json.dumps({"dims": [2] * 17, "ket": [1, 0]}), "17 parties"),
+        ("v = 1;\nv = [0.6 0 0 0.8];\nw = v/2;", "runs no code"),
+        ('{"basis": "Bell", "ket": [1, 0, 0, 0]}', "product basis"),
         ("(" * 50 + "|00>" + ")" * 50, "nested"),
         *((opener * depth + "1" + closer * depth, "nested") for opener, closer in ("[]", "{}") for depth in (35, 5000)),
         ("(" * 50 + "1" + ")" * 50 + " 0 0 0", "nested"),
     ],
     ids=lambda text: text[:12],
 )
-def test_limits_are_named(tmp_path, text, cause):
+def test_refusals_name_their_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         load(saved(tmp_path, text))
 

@@ -26,7 +26,7 @@ class EveryState(Subject):
         return f"state{self._of}"
 
     def tags(self) -> list[str]:
-        return [f"all states{self._of}"] if self._of else []
+        return [f"the largest over states{self._of}"] if self._of else []
 
     def lower_step(self, witness: Witness, markup: Markup) -> str:
         return f"a state and {super().lower_step(witness, markup)}"

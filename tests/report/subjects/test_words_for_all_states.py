@@ -17,7 +17,7 @@ def test_given_dimensions_are_never_any_dimension():
     for text in (str(result), *map(result.report, ("text", "markdown", "latex"))):
         assert "any dimension" not in " ".join(text.split())
     assert "by any state of a qubit and a qutrit," in str(result)
-    assert "all states of two qubits" in scan_line(result._theorems[0], "no-violation", False, False)
+    assert "over states of two qubits" in scan_line(result._theorems[0], "no-violation", False, False)
 
 
 def test_a_lower_bound_is_for_some_state():

@@ -130,12 +130,12 @@ def contests(scratch: Path) -> Iterator[Contest]:
         20,
         1e-6,
     )
-    for level in (2, 3):
+    for level, target in ((2, 10), (3, 100)):
         yield Contest(
             f"I3322 at NPA level {level}; ncpol2sdpa with Clarabel",
             lambda level=level: _bound("any", "I3322", "upper", "npa", level),
             lambda level=level: peers.ncpol2sdpa_npa(i3322, level),
-            2,
+            target,
             1e-5,
         )
     yield _three_qubit_contest()

@@ -6,8 +6,8 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, TextIO, TypeVar, cast
 
 from ..settings import OutOfTime, Settings
 
@@ -18,12 +18,32 @@ GRACE_SECONDS = 0.5
 
 @contextmanager
 def turn_at(lock: threading.Lock, settings: Settings) -> Iterator[None]:
+    """Holds the lock. Waiting for it ends at the time limit."""
     while not lock.acquire(timeout=0.1):
         settings.checkpoint()
     try:
         yield
     finally:
         lock.release()
+
+
+class _WithoutThisThread:
+    """Standard output, less what the thread that made it writes."""
+
+    def __init__(self) -> None:
+        self._stream, self._thread = sys.stdout, threading.get_ident()
+
+    def write(self, text: str) -> int:
+        is_dropped = threading.get_ident() == self._thread or self._stream is None
+        return len(text) if is_dropped else self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+def silenced() -> redirect_stdout[TextIO]:
+    """Keeps a solver's remarks out of standard output, where the JSON goes. Only for one thread at a time."""
+    return redirect_stdout(cast(TextIO, _WithoutThisThread()))
 
 
 def apart(function: Callable[..., Answer], arguments: tuple[Any, ...], seconds: float) -> Answer:
@@ -47,6 +67,7 @@ def apart(function: Callable[..., Answer], arguments: tuple[Any, ...], seconds: 
 
 
 def serve() -> None:
+    """The other end of `apart`."""
     with os.fdopen(os.dup(1), "wb") as reply:
         os.dup2(2, 1)  # solvers print
         function, arguments = pickle.load(sys.stdin.buffer)

@@ -1,17 +1,20 @@
 """A reduced program handed through CVXPY to the solver that the settings name."""
 
 import math
+import signal
 import threading
 from typing import Any
 
 import numpy as np
 
 from ..settings import Settings
-from .isolation import turn_at
+from .isolation import silenced, turn_at
 from .programs import Program, Solution
 
 TIME_OPTIONS = {"SCS": "time_limit_secs", "CLARABEL": "time_limit", "MOSEK": "MSK_DPAR_OPTIMIZER_MAX_TIME"}
 """Other solvers are kept to the time limit by ending their process."""
+SCS_INTERRUPTED = -5
+"""SCS catches Ctrl-C itself while it runs, and only reports it by this status."""
 _in_use = threading.Lock()
 """CVXPY numbers its variables and constraints with one unguarded counter."""
 
@@ -29,7 +32,11 @@ def _run(problem: Any, settings: Settings) -> bool:
 
     data, chain, inverse = problem.get_problem_data(settings.solver, solver_opts={})
     settings.checkpoint()
-    solution = chain.invert(chain.solve_via_data(problem, data, solver_opts=_options(settings)), inverse)
+    with silenced():
+        answer = chain.solve_via_data(problem, data, solver_opts=_options(settings))
+    if settings.solver == "SCS" and answer["info"]["status_val"] == SCS_INTERRUPTED:
+        signal.raise_signal(signal.SIGINT)  # now for the handler that it was meant for
+    solution = chain.invert(answer, inverse)
     if solution.status not in SOLUTION_PRESENT:
         raise ArithmeticError(f"{settings.solver} ended with the status {solution.status}")
     problem.unpack(solution)

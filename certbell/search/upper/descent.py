@@ -24,6 +24,8 @@ from .step import Step, better, checked
 
 INSTANT = 0.05
 """Attempts on the whole problem that should take no more seconds than this come before anything else."""
+INSTANT_FOR_POVMS = 0.5
+"""With three outcomes or more, the see-saw and the cases cost so much more that extendible parts come first."""
 SECONDS_FOR_LOW_LEVELS = 5.0
 """Over all states, the high NPA levels wait until the see-saw has done its best."""
 SECONDS_TO_LIST_A_CASE, MOST_CHOICES_COUNTED = 2e-5, 10**6
@@ -99,6 +101,8 @@ class UpperSearch:
             seconds, wants_best = max(seconds, SECONDS_FOR_LOW_LEVELS), True
         elif not self.settings.is_automatic and not self._has_cases:
             seconds, wants_best = inf, True
+        elif profiles.unsplit_povms(self.goal):
+            seconds = max(seconds, INSTANT_FOR_POVMS)
         while self._waiting and self._waiting[0].seconds <= seconds and not self.meets(target):
             if self._waiting[0].seconds > INSTANT:
                 self.settings.checkpoint(self._waiting[0].name)

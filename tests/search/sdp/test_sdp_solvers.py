@@ -1,8 +1,10 @@
 import logging
 import multiprocessing
 import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +15,7 @@ import pytest
 import certbell
 from certbell.search.sdp import solvers, with_cvxpy, with_qics
 from certbell.search.sdp.forms import Forms, stacked
-from certbell.search.sdp.isolation import apart
+from certbell.search.sdp.isolation import apart, silenced
 from certbell.search.sdp.programs import Program
 from certbell.search.settings import OutOfTime, Settings
 
@@ -139,3 +141,25 @@ def test_qics_with_nowhere_to_keep_its_compiled_code():
     program = "import certbell; print(float(certbell.bound('any', 'I3322', method='npa', level=3, side='upper').upper))"
     done = subprocess.run([sys.executable, "-c", program], env=limited, capture_output=True, text=True, check=True)
     assert (float(done.stdout), done.stderr) == (pytest.approx(0.2508756, abs=1e-6), "")
+
+
+def test_ctrl_c_inside_scs_reaches_the_caller_and_prints_nothing(monkeypatch, capsys):
+    import scs
+
+    def endless(data, cones, **options):
+        """No tolerance is ever met, so only the signal ends it."""
+        threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+        return real(data, cones, **options | {"eps_abs": 0, "eps_rel": 0, "eps_infeas": 0, "max_iters": 10**8})
+
+    real = scs.solve
+    monkeypatch.setattr(scs, "solve", endless)
+    with pytest.raises(KeyboardInterrupt):
+        largest_eigenvalue(Settings(solver="SCS"))
+    assert capsys.readouterr().out == ""
+
+
+def test_other_threads_print_while_a_solver_is_silenced(capsys):
+    with silenced(), ThreadPoolExecutor(1) as pool:
+        print("solver")
+        pool.submit(print, "caller").result()
+    assert capsys.readouterr().out == "caller\n"

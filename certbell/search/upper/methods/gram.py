@@ -13,6 +13,7 @@ from ..moments.case_model import CasePolynomials, coordinate_count, too_many_coo
 from ..moments.interior_point import has_room, sdp_attempt
 from ..moments.relaxation import Terms
 from ..moments.trace_cuts import with_trace_cuts
+from ..profiles import profiles_of
 
 
 def _obstacle(goal: Goal, _: Settings) -> str | None:
@@ -34,6 +35,9 @@ def _terms(words: Sequence[Sequence[Word]] | None, model: CasePolynomials) -> Te
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     outcomes, size = goal.inequality.outcomes, goal.fixed_state().size
     if not has_room(goal, coordinate_count(goal), settings):
+        return
+    # Tighter profiles would multiply the cases, and gain next to nothing over splitting off the constants.
+    if settings.is_automatic and any(min(own) < goal.dims[p] - 1 for (p, _), own in profiles_of(goal).items()):
         return
     seconds = 0.1 * (size / 4) ** 4.5
     yield sdp_attempt("gram products of effects", seconds, goal, partial(_terms, None), settings)

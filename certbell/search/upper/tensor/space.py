@@ -215,11 +215,13 @@ class MomentSpace:
         """Onto the directions in which the space extends. Entries that pair two groups are free."""
         result = matrix.copy()
         for own, centre in zip(self._moments, self._centres, strict=True):
-            moments = np.bincount(own.places, matrix[own.entries], len(own.weights)) * own.weights
+            moments: Array = np.bincount(own.places, matrix[own.entries], len(own.weights))
+            moments *= own.weights
+            before = 1
             for relations in own.relations:
-                moments = moments.reshape(len(relations), -1).T
-                moments = moments - (moments @ relations) @ relations.T
-            moments = moments.ravel() * own.weights
+                _remove_along(moments.reshape(before, len(relations), -1), relations)
+                before *= len(relations)
+            moments *= own.weights
             result[own.entries] = moments[own.places] - moments[own.corner].sum() * centre
         return result
 
@@ -232,6 +234,14 @@ class MomentSpace:
             change = reduce(np.multiply, tables)
             written.append(([self._monomial(row) for row in rows.tolist()], change.T @ matrix @ change))
         return written
+
+
+def _remove_along(tensor: Array, columns: Array) -> None:
+    """In place, from the middle axis of three, what lies along these orthonormal columns."""
+    if tensor.shape[2] == 1:
+        tensor[..., 0] -= (tensor[..., 0] @ columns) @ columns.T
+    else:
+        tensor -= columns @ (columns.T @ tensor)
 
 
 def _orthonormal_columns(table: Array) -> Array:

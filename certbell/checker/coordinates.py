@@ -49,11 +49,13 @@ class Coordinates:
         return self._first_variable[party, word]
 
     def matrix(self, party: int, word: Word) -> PolynomialMatrix:
+        """The d x d matrix of a word of this party. A new word takes new variables."""
         if (party, word) not in self._matrices:
             self._matrices[party, word] = self._build(party, word)
         return self._matrices[party, word]
 
     def effect(self, effect: Effect) -> PolynomialMatrix:
+        """The d x d matrix of an effect, which may be the last of its setting."""
         return self.matrix(effect[0], (effect[1:],))
 
     def _build(self, party: int, word: Word) -> PolynomialMatrix:

@@ -23,6 +23,7 @@ from .reader import Node
 
 
 def read_local_operator(node: Node, goal: Goal) -> Entries:
+    """The D x D operator of a model, which is local in the goal's scenario."""
     models = {"products": _products, "ppt": _ppt, "extension": _extension}
     return models[node["kind"].choice(models)](node, goal)
 
@@ -38,6 +39,7 @@ def _products(node: Node, goal: Goal) -> Entries:
 
 
 def sum_of_products(terms: Sequence[Node], dims: Sequence[int]) -> Entries:
+    """Each term lists one PSD matrix for each party."""
     parts, held = [], 0
     for term in terms:
         operator = identity(1)

@@ -16,6 +16,7 @@ PolynomialMatrix = list[list[Polynomial]]
 
 
 def constant(value: fmpq) -> Polynomial:
+    """A real number as a polynomial."""
     return {(): (value, ZERO)}
 
 
@@ -34,14 +35,17 @@ def add(total: Polynomial, part: Polynomial, weight: fmpq = ONE) -> None:
 
 
 def conjugate(polynomial: Polynomial) -> Polynomial:
+    """The variables are real, so only the coefficients change."""
     return {monomial: (real, -imag) for monomial, (real, imag) in polynomial.items()}
 
 
 def real_part(polynomial: Polynomial) -> Polynomial:
+    """Without the terms that it leaves zero."""
     return {monomial: (real, ZERO) for monomial, (real, _) in polynomial.items() if real}
 
 
 def zero_matrix(size: int) -> PolynomialMatrix:
+    """Each entry is a polynomial of its own, to be added to in place."""
     reserve(4 * size**2)
     return [[{} for _ in range(size)] for _ in range(size)]
 
@@ -70,6 +74,7 @@ def with_trace(matrix: PolynomialMatrix, trace: Polynomial) -> PolynomialMatrix:
 
 
 def transpose(matrix: PolynomialMatrix) -> PolynomialMatrix:
+    """It shares its entries with the original."""
     return [list(column) for column in zip(*matrix, strict=True)]
 
 

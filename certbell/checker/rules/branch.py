@@ -10,11 +10,13 @@ from ..reader import Node
 
 
 def read_weight(node: Node, goal: Goal) -> tuple[Effect, Entries]:
+    """An effect E and a Hermitian W, which stand for tr(W E)."""
     effect = goal.read_effect(node.only("effect", "matrix")["effect"])
     return effect, node["matrix"].hermitian(goal.fixed_state().dims[effect[0]])
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """The larger of the two sides' bounds."""
     weights = tuple(read_weight(item, goal) for item in node["weights"].some_items())
     threshold = node["threshold"].rational()
     above = Cut(weights, threshold)

@@ -36,6 +36,7 @@ def applied(operator: Entries, entries: Entries, old_dim: int, new_dim: int, lat
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """The other state's bound, plus the margin."""
     state = goal.fixed_state()
     party = node["party"].index(len(state.dims))
     dim, source_dim = state.dims[party], node["dimension"].integer(1, state.dims[party])

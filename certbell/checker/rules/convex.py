@@ -14,6 +14,7 @@ from ..state import mixture, read_state
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """The weighted sum of the parts' bounds, plus the margin."""
     state = goal.fixed_state()
     items = [item.only("weight", "state", "proof") for item in node["parts"].some_items()]
     parts = [(item["weight"].nonnegative(), read_state(item["state"], state.dims)) for item in items]

@@ -16,6 +16,7 @@ from ..state import State
 
 
 def correlations(state: State) -> fmpq_mat:
+    """The 3 x 3 matrix T of two qubits, in the order X, Y, Z."""
     none = fmpq_mat(2, 2)
     paulis = [
         Matrix(fmpq_mat([[0, 1], [1, 0]]), none),
@@ -26,6 +27,7 @@ def correlations(state: State) -> fmpq_mat:
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """What a bound u on CHSH gives for the goal's expression."""
     state, u = goal.fixed_state(), node["bound"].nonnegative()
     node.require(state.dims == (2, 2), "the state is not of two qubits")
     t = correlations(state)

@@ -23,6 +23,7 @@ TERMS = {
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The ceiling of the value and the terms, plus the margin."""
     coordinates = Coordinates(goal)
     total = coordinates.value(goal.fixed_state().entries)
     for term in node["terms"].items():

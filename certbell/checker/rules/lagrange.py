@@ -17,6 +17,7 @@ from .terms.constraint import read_defect
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """u, plus the margin."""
     coordinates, claimed = Coordinates(goal), node["bound"].rational()
     form = constant(claimed)
     add(form, coordinates.value(goal.fixed_state().entries), -ONE)

@@ -8,6 +8,7 @@ from ..reader import Node
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The local bound, plus the margin."""
     operator = read_local_operator(node["model"], goal)
     node.require(operator == goal.fixed_state().entries, "the local model is of another state")
     return goal.inequality.local_bound + goal.margin

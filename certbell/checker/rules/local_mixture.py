@@ -15,6 +15,7 @@ from ..reader import Node
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The local bound."""
     remainder = goal.fixed_state().entries
     for model in node["models"].some_items():
         part = read_local_operator(model, goal)

@@ -11,6 +11,7 @@ from ..reader import Node
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The constant."""
     outcomes, terms = goal.inequality.outcomes, list(goal.inequality.terms.items())
     for item in node["probabilities"].items():
         event = item.only("event", "weight")["event"].words(outcomes)

@@ -11,6 +11,7 @@ from ..reader import Node
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The local bound."""
     state = goal.fixed_state()
     node.require(is_near_noise(state.entries, state.dims, goal.radius), "the state is too far from white noise")
     return goal.inequality.local_bound

@@ -15,6 +15,7 @@ from .branch import read_weight
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """What the inner step gives under the cuts."""
     cuts = list(goal.cuts)
     for item in node["weights"].some_items():
         effect, matrix = read_weight(item, goal)

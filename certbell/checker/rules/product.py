@@ -184,6 +184,7 @@ def _reduce(total: Packed, span: range, rewritings: dict[int, Packed]) -> None:
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """The ceiling of the reduced sum, plus the margin."""
     weight, coordinates = node["weight"].rational(), len(ket_coordinates(goal))
     node["weight"].require(weight > 0, "must be positive")
     node.require(

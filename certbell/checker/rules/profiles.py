@@ -36,6 +36,7 @@ def lies_under(ranks: tuple[int, ...], profile: tuple[int, ...]) -> bool:
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """The largest of the profiles' bounds."""
     party, setting = read_setting(node, goal)
     node.require(not goal.is_projective(party, setting), "a projective measurement is split by its exact ranks")
     dim, count = goal.dims[party], goal.inequality.outcomes[party][setting]

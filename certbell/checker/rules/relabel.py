@@ -83,6 +83,7 @@ def _read_renaming(node: Node, outcomes: Outcomes) -> Renaming:
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """The finished case's bound, shifted."""
     name = node["case"].text()
     node["case"].require(name in context.finished, f"no case named {quoted(name)} is finished at this point")
     earlier, earlier_bound = context.finished[name]

@@ -49,6 +49,7 @@ def _norm_at_most(s: fmpq, matrix: Entries, rows: int) -> bool:
 
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
+    """What a bound u on CHSH gives for the goal's expression."""
     state, u, s = goal.fixed_state(), node["bound"].nonnegative(), node["singular_value"].nonnegative()
     node.require(len(state.dims) == 2, "the state is not of two parties")
     cases = trace_cases(state.dims)

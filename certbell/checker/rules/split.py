@@ -35,6 +35,7 @@ def read_cases(node: Node, dim: int, outcomes: int) -> dict[tuple[int, ...], Nod
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """The largest of the cases' bounds."""
     party, setting = read_setting(node, goal)
     node.require(goal.is_projective(party, setting), "a POVM with more than two outcomes has no ranks to split on")
     dim, count = goal.dims[party], goal.inequality.outcomes[party][setting]

@@ -25,4 +25,5 @@ def cuts(goal: Goal) -> list[Cut]:
 
 
 def bound(node: Node, goal: Goal, context: Context) -> fmpq:
+    """What the inner step gives under the cuts."""
     return context.bound(node["proof"], replace(goal, cuts=(*goal.cuts, *cuts(goal))))

@@ -8,7 +8,9 @@ import numpy as np
 from ...exact.arrays import Array
 
 MOST_STEPS = 50
+"""A case that needs more has little room, and goes to a real solver."""
 LEAST_GAP = 1e-4
+"""Nearer than this to the optimum, so plain a method loses its accuracy."""
 STEP_LENGTHS = 1 - 0.5 ** np.linspace(0.1, 7, 24)
 """As shares of the way to the boundary of the cone."""
 

@@ -16,10 +16,12 @@ from ...checker.polynomial import Monomial, Polynomial
 from ...exact.arrays import Array
 
 NEGLIGIBLE = 1e-15
+"""A sum this small, against the largest term, has cancelled. Zeros reveal the symmetries."""
 
 
 @cache
 def primes() -> list[int]:
+    """Those under 2^16, so that a product of three or four fits in 64 bits."""
     sieve = np.ones(2**16, bool)
     for n in range(2, 2**8):
         sieve[n * n :: n] = False
@@ -28,10 +30,12 @@ def primes() -> list[int]:
 
 
 def code_of(monomial: Monomial) -> int:
+    """The product of its variables' primes."""
     return prod(primes()[variable] for variable in monomial)
 
 
 def monomial_of(code: int) -> list[int]:
+    """The numbers of the variables, in order, with repeats."""
     variables, variable = [], 0
     while code > 1:
         if code % primes()[variable]:
@@ -56,6 +60,7 @@ class Forms:
 
     @staticmethod
     def of(polynomials: Sequence[Polynomial]) -> "Forms":
+        """The checker's exact polynomials, in floating point."""
         terms = [(row, *term) for row, polynomial in enumerate(polynomials) for term in polynomial.items()]
         return Forms(
             len(polynomials),
@@ -66,18 +71,22 @@ class Forms:
 
     @staticmethod
     def monomials(codes: Array | Sequence[int]) -> "Forms":
+        """One polynomial for each code, with the coefficient 1."""
         return Forms(len(codes), np.arange(len(codes)), np.asarray(codes, np.int64), np.ones(len(codes), complex))
 
     @staticmethod
     def unit(size: int) -> "Forms":
+        """The identity matrix of so many rows."""
         return Forms(size**2, np.arange(size) * (size + 1), np.ones(size, np.int64), np.ones(size, complex))
 
     @property
     def size(self) -> int:
+        """The number of rows, for a square matrix."""
         return isqrt(self.count)
 
     @property
     def is_complex(self) -> bool:
+        """Whether any coefficient has an imaginary part."""
         return bool(self.values.imag.any())
 
     def table(self, variables: int) -> Any:
@@ -96,9 +105,11 @@ class Forms:
         return Forms(self.count, self.rows, self.codes, self.values * factor)
 
     def moved(self, count: int, rows: Array) -> "Forms":
+        """The same terms in `count` polynomials, with term k in number rows[k]."""
         return Forms(count, rows, self.codes, self.values)
 
     def where(self, kept: Array) -> "Forms":
+        """Only the terms at which this mask is true."""
         return Forms(self.count, self.rows[kept], self.codes[kept], self.values[kept])
 
     def collected(self) -> "Forms":
@@ -116,9 +127,11 @@ class Forms:
         return Forms(self.count, rows[firsts], codes[firsts], values).where(values != 0)
 
     def real_terms(self) -> "Forms":
+        """The real part, term by term."""
         return Forms(self.count, self.rows, self.codes, self.values.real + 0j).where(self.values.real != 0)
 
     def real(self) -> "Forms":
+        """The real part, with like terms added up."""
         return self.real_terms().collected()
 
     def times(self, other: "Forms") -> "Forms":
@@ -137,12 +150,15 @@ class Forms:
         return self.moved(self.count, np.asarray(rows))
 
     def kron(self, other: "Forms") -> "Forms":
+        """The tensor product of two square matrices."""
         return self.times(other).permuted((self.size, self.size, other.size, other.size), (0, 2, 1, 3))
 
     def transposed(self) -> "Forms":
+        """Of a square matrix."""
         return self.permuted((self.size, self.size), (1, 0))
 
     def hermitian_part(self) -> "Forms":
+        """(M + M^dagger) / 2, of a square matrix M."""
         mirrored = Forms(self.count, self.transposed().rows, self.codes, self.values.conj())
         return (self + mirrored).scaled(0.5).collected()
 
@@ -152,6 +168,7 @@ class Forms:
 
 
 def stacked(parts: Sequence[Forms]) -> Forms:
+    """The polynomials of all the parts, one part after another."""
     offsets = np.cumsum([0, *(part.count for part in parts)])
     empty = np.zeros(0, np.int64)
     return Forms(

@@ -25,10 +25,12 @@ class Program:
     matrices: list[Forms]
 
     def cost_vector(self, variables: int) -> Array:
+        """For codes that number the variables from 0."""
         return np.bincount(self.cost.codes, self.cost.values.real, variables)
 
 
 def first_unit(count: int) -> Array:
+    """(1, 0, 0, ...), the right-hand side of the equalities."""
     return np.eye(1, count).ravel()
 
 
@@ -133,13 +135,16 @@ class ReducedProgram:
         return parts
 
     def values_at(self, solution: Solution, codes: Array) -> Array:
+        """The original variables with these codes, in the same shape. Those left out are 0."""
         numbers = np.searchsorted(self.codes, codes).clip(max=len(self.codes) - 1)
         return np.where(self.codes[numbers] == codes, solution.x[numbers], 0.0)
 
     def multipliers(self, solution: Solution) -> Array:
+        """One for each of the original equalities."""
         return _scattered(self.original.equalities.count, self.kept_equalities, solution.multipliers)
 
     def weights(self, solution: Solution) -> Array:
+        """One for each of the original positive forms."""
         return _scattered(self.original.positives.count, self.kept_positives, solution.weights)
 
     def duals(self, solution: Solution) -> list[list[tuple[Array, Array]]]:
@@ -153,6 +158,7 @@ class ReducedProgram:
 
 
 def assembled(duals: Duals, size: int) -> Array:
+    """The size x size Hermitian matrix that has these blocks, and zeros elsewhere."""
     matrix = np.zeros((size, size), complex)
     for indices, dual in duals:
         matrix[np.ix_(indices, indices)] = dual

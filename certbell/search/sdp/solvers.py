@@ -15,6 +15,7 @@ from .isolation import apart
 from .programs import Program, Solution
 
 TOLERANCE = 1e-10
+"""About the best that an interior-point solver reaches in double precision."""
 CLARABEL_WORK = 1e8
 """Past this, QICS repays its import."""
 MOST_CLARABEL_WORK = 1e11

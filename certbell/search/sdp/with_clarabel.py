@@ -28,6 +28,7 @@ def _complex_dual(matrix: Forms, dual: Array) -> Array:
 
 
 def solve(program: Program, variables: int, settings: Settings, tolerance: float) -> Solution:
+    """The point at which Clarabel stops, converged or not."""
     import clarabel
 
     matrices = [_real_form(matrix) for matrix in program.matrices]

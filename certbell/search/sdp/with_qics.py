@@ -21,6 +21,7 @@ from .isolation import turn_at
 from .programs import Program, Solution, first_unit
 
 PACKED_ROWS = 54
+"""QICS pays a fixed price for each cone, so small matrices are joined up to this size."""
 _in_use = threading.Lock()
 """Where numba has neither OpenMP nor TBB, two threads in its parallel kernels abort the process."""
 _loaded_by: set[int] = set()

@@ -25,7 +25,9 @@ from ..lower.strategy import exact_projectors, unit
 from .step import Step
 
 ROOT_BITS = 60
+"""Of rounded square roots and vectors: past double precision, so that the search sees no difference."""
 MOST_STRAY_WEIGHT = 1e-9
+"""An eigenvalue of a marginal under this is taken for the noise of rounding."""
 LARGEST = 420
 """The largest dimension of a state whose support is looked for."""
 

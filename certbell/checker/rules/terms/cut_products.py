@@ -10,6 +10,7 @@ from ...reader import Node
 
 
 def polynomial(node: Node, coordinates: Coordinates) -> Polynomial:
+    """The weighted sum of the products."""
     cuts = coordinates.goal.cuts
     slack = cache(lambda index: coordinates.slack(cuts[index]))
     total: Polynomial = {}

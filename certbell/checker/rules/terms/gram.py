@@ -14,9 +14,11 @@ from ...reader import Node
 from ...words import Word
 
 MAX_LENGTH = 8
+"""Of a word. It is part of the format, since a word with last outcomes expands exponentially."""
 
 
 def gram_matrix(coordinates: Coordinates, party: int, words: Sequence[Word]) -> PolynomialMatrix:
+    """A party's block matrix, with d rows for each word."""
     dim = coordinates.dims[party]
     reserve(4 * (len(words) * dim) ** 2)
     blocks = [[coordinates.matrix(party, u[::-1] + v) for v in words] for u in words]
@@ -24,6 +26,7 @@ def gram_matrix(coordinates: Coordinates, party: int, words: Sequence[Word]) -> 
 
 
 def polynomial(node: Node, coordinates: Coordinates) -> Polynomial:
+    """tr(Z (G x H)), with H transposed if the term says so."""
     outcomes = coordinates.goal.inequality.outcomes
     node.only("kind", "words", "transpose", "blocks").require(len(outcomes) == 2, "Gram products are for two parties")
     factors = []

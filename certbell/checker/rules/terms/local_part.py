@@ -8,6 +8,7 @@ from ...reader import Node
 
 
 def polynomial(node: Node, coordinates: Coordinates) -> Polynomial:
+    """The local bound times tr s, less the value on s."""
     operator = read_local_operator(node.only("kind", "model")["model"], coordinates.goal)
     total = constant(coordinates.goal.inequality.local_bound * trace(operator))
     add(total, coordinates.value(operator), -ONE)

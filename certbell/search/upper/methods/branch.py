@@ -1,6 +1,7 @@
 """Branch and bound for two qubits: halve the range of one component of a Bloch vector at a time.
 
-The components are taken along the singular vectors of the correlation matrix.
+The components are taken along the singular vectors of the correlation matrix. In each box the relaxation is that of
+`fixed-trace`, with the products of every two of the box's sides added, which makes it exact as the box shrinks.
 """
 
 import heapq
@@ -29,7 +30,11 @@ from ..step import Step, checked
 
 PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 DIRECTION_BITS = 12
-MOST_BOXES, BRIEF_BOXES = 3000, 200
+"""Any directions are sound, so short numbers will do."""
+MOST_BOXES, FEW_BOXES = 3000, 200
+"""Each is one SDP and one leaf of the proof: at most so many for a verdict, and for a closer value."""
+USUAL_SECONDS = 10
+"""After the product relaxation, and before the large sums of squares."""
 TOLERANCE, SPARE = 1e-8, 1e-6
 """The solver's accuracy, and the room that a closed leaf must leave for it."""
 
@@ -131,7 +136,7 @@ class _Search:
 
 def _prove(goal: Goal, settings: Settings, aim: Aim) -> Step | None:
     """Always halves the worst box, so that stopping early still gives the best bound for the work done."""
-    model, target, most_boxes = CasePolynomials(goal), aim.target, BRIEF_BOXES if aim.skips_costliest else MOST_BOXES
+    model, target, most_boxes = CasePolynomials(goal), aim.target, FEW_BOXES if aim.skips_costliest else MOST_BOXES
     search = _Search(model, target, settings)
     leading = range(len(model.goal.ranks))
     root = search.box({k: search.whole_range(k) for k in leading}, 2 * len(search.components))
@@ -168,7 +173,7 @@ def _obstacle(goal: Goal, _: Settings) -> str | None:
 
 def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     if all_ranks_known(goal):
-        yield Attempt("branching", 10, partial(_prove, goal, settings))
+        yield Attempt("branching", USUAL_SECONDS, partial(_prove, goal, settings))
 
 
 BRANCH = BoundingMethod(_obstacle, _attempts)

@@ -1,4 +1,8 @@
-"""The numbers that the `horodecki` and `semianalytic` rules ask for."""
+"""The numbers that the `horodecki` and `semianalytic` rules ask for, whose modules state the two bounds on CHSH.
+
+The first is from Horodecki, Horodecki and Horodecki, Phys. Lett. A 200, 340 (1995), and the second from Liang and
+Doherty, Phys. Rev. A 75, 042103 (2007).
+"""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -24,6 +28,7 @@ from ..step import Step, checked
 
 
 def is_chsh(goal: Goal) -> bool:
+    """Up to scale, shift and relabelling."""
     try:
         scale_and_shift(goal.inequality)
     except Rejected:

@@ -1,4 +1,10 @@
-"""Gram products of two parties' words, solved in one SDP with the Lagrange multipliers and a local part."""
+"""Gram products of two parties' words, solved in one SDP with the Lagrange multipliers and a local part.
+
+    minimise u  subject to  u - value = sum of tr Z (G x H) + squares + constraints + a local part's headroom,  Z PSD
+
+G and H are the parties' block matrices of words, which are PSD for any POVMs. Under a profile the products of the
+cuts on traces are added. The terms are those of the checker's `identity` rule.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -39,7 +45,7 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     # Tighter profiles would multiply the cases, and gain next to nothing over splitting off the constants.
     if settings.is_automatic and any(min(own) < goal.dims[p] - 1 for (p, _), own in profiles_of(goal).items()):
         return
-    seconds = 0.1 * (size / 4) ** 4.5
+    seconds = 0.1 * (size / 4) ** 4.5  # fitted to two qubits and two qutrits
     yield sdp_attempt("gram products of effects", seconds, goal, partial(_terms, None), settings)
     if settings.is_automatic and is_bloch_problem(goal):
         return

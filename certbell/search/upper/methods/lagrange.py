@@ -1,4 +1,9 @@
-"""Finds the multipliers of the `lagrange` rule: an SDP in a few variables with one matrix, Omega."""
+"""Liang and Doherty's lowest-order bound (Phys. Rev. A 75, 042103, 2007), with or without fixed traces.
+
+    minimise u  subject to  u - value + the sum of tr L (E^2 - E) = v^T Omega v,  Omega PSD
+
+Here v is (1, the coordinates of the effects), and each Hermitian multiplier L is d x d.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,8 +32,11 @@ from ..moments.case_model import (
 from ..step import Step, checked
 
 LARGEST_FOR_NEWTON = 50
+"""Rows of Omega up to which a few dense Newton steps beat a solver."""
 ROUGH_TOLERANCE, ROUGH_SPARE, ROUGH_BITS = 2e-3, 1e-5, 24
+"""For a case with room to spare: the solver's accuracy, the eigenvalue kept for rounding, and the bits written."""
 CLEARLY_POSITIVE = 1e-10
+"""A least eigenvalue, against the largest, that no floating-point error explains."""
 MOST_LOSS = 2e-8
 """If making Clarabel's point feasible costs more than this, as it can on degenerate programs, QICS has a try."""
 ROUNDINGS = ((1e-12, 46), (1e-10, 52), (1e-7, 52))

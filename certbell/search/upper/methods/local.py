@@ -30,6 +30,7 @@ from ..step import Step, checked
 NOISE_FOR_ROUNDING = 1 / 256
 """The share of the spare white noise t that rounding the extensions may use up. The rest can bear a radius."""
 MOST_BITS = 50
+"""A double holds no more."""
 
 
 def _step(model: encoding.Json, goal: Goal) -> Step | None:

@@ -1,4 +1,7 @@
-"""The no-signalling bound of an expression: a linear program, whose solution is then made exact."""
+"""The no-signalling bound of an expression: a linear program, whose solution is then made exact.
+
+    minimise u  subject to  expression + the sum of weight * probability = u,  weights >= 0
+"""
 
 import math
 from collections.abc import Iterable
@@ -25,6 +28,7 @@ from ..step import Step, checked
 LARGEST = 2 * 10**7
 """Entries of the linear program's table."""
 MOST_TERMS_ONE_BY_ONE = 1000
+"""For the crude bound, which must be ready at once."""
 
 
 def _outcome_words(counts: tuple[int, ...]) -> list[Word]:

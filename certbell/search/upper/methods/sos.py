@@ -1,4 +1,9 @@
-"""Sums of squares in the coordinates, by an interior-point solver: Liang and Doherty's higher orders."""
+"""Liang and Doherty's higher orders (Phys. Rev. A 75, 042103, 2007), by an interior-point solver.
+
+    minimise u  subject to  u - value = m^T Z m + the sum of monomial * tr L (E^2 - E),  Z PSD
+
+Here m lists monomials in the coordinates of the effects.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,6 +16,9 @@ from ..moments import gram_cones, local_cones, square_cones
 from ..moments.case_model import CasePolynomials, too_many_coordinates
 from ..moments.interior_point import has_room, sdp_attempt
 from ..moments.relaxation import Terms
+
+USUAL_SECONDS = 30
+"""For two qubits, which puts it after every other relaxation."""
 
 
 def _obstacle(goal: Goal, _: Settings) -> str | None:
@@ -31,7 +39,7 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
     if (is_named or is_bloch_problem(goal)) and has_room(goal, square_cones.basis_size(goal, degree), settings):
         terms = partial(square_cones.terms, degree=degree) if is_named else _with_effects
         name = "squares and effects" if not is_named else "squares" if degree else "full product"
-        yield sdp_attempt(name, 30, goal, terms, settings)
+        yield sdp_attempt(name, USUAL_SECONDS, goal, terms, settings)
 
 
 SOS = BoundingMethod(_obstacle, _attempts)

@@ -17,14 +17,17 @@ from ...sdp.forms import ONE, Forms, stacked
 from ..attempt import FULL_REACH
 
 MOST_COORDINATES = 420
+"""d = 10 for CHSH. Past it, one case takes minutes, and there are thousands."""
 
 
 def coordinate_count(goal: Goal) -> int:
+    """d^2 for each effect but the last of its setting."""
     pairs = zip(goal.dims, goal.inequality.outcomes, strict=True)
     return sum(dim**2 * (sum(counts) - len(counts)) for dim, counts in pairs)
 
 
 def too_many_coordinates(goal: Goal) -> str | None:
+    """The obstacle, if the goal is too large for rank cases."""
     if (count := coordinate_count(goal)) > MOST_COORDINATES:
         return f"would need {count} coordinates here, and handles {MOST_COORDINATES}"
     size = prod(goal.dims)
@@ -32,6 +35,7 @@ def too_many_coordinates(goal: Goal) -> str | None:
 
 
 def matrix_forms(matrix: PolynomialMatrix) -> Forms:
+    """Its entries, row by row."""
     return Forms.of([entry for row in matrix for entry in row])
 
 
@@ -78,6 +82,8 @@ _setting = lru_cache(maxsize=256)(_Setting)
 
 
 class CasePolynomials:
+    """The effects, the Bell operator and the projectors' equations of a goal with a given state, as `Forms`."""
+
     def __init__(self, goal: Goal) -> None:
         self.goal, self.coordinates = goal, Coordinates(goal)
         self.dims, self.outcomes = self.coordinates.dims, goal.inequality.outcomes
@@ -94,12 +100,15 @@ class CasePolynomials:
                 first += (count - 1) * d * d
 
     def normalised(self, value: float) -> float:
+        """A value of the expression, in the units of `tensor`."""
         return float((value - self.shift) / self.scale)
 
     def original(self, value: float) -> float:
+        """The inverse of `normalised`."""
         return float(value * self.scale + self.shift)
 
     def effect(self, effect: Effect) -> Forms:
+        """A d x d matrix."""
         return self._settings[effect[:2]].effects[effect[2]]
 
     def _axis(self, party: int) -> Forms:
@@ -113,6 +122,7 @@ class CasePolynomials:
 
     @cached_property
     def bell_operator(self) -> Forms:
+        """A D x D matrix, normalised."""
         n = len(self.dims)
         products = reduce(Forms.times, map(self._axis, range(n)))
         shape = [k for length, dim in zip(self.tensor.shape, self.dims, strict=True) for k in (length, dim, dim)]
@@ -124,6 +134,7 @@ class CasePolynomials:
 
     @cached_property
     def value(self) -> Forms:
+        """One polynomial: the Bell operator's expectation on the goal's state."""
         return self.bell_operator.traced_with(density(self.goal.fixed_state()))
 
     def least_bound(self, floor: float | None = None) -> Question:

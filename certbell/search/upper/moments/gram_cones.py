@@ -25,6 +25,7 @@ def words_up_to(counts: Sequence[int], length: int) -> list[Word]:
 
 
 def cones(model: CasePolynomials, alice: Sequence[Word], bob: Sequence[Word]) -> list[Cone]:
+    """G x H, and G x H transposed, for the block matrices G and H of these words."""
     first = matrix_forms(gram_matrix(model.coordinates, 0, alice))
     second = matrix_forms(gram_matrix(model.coordinates, 1, bob))
     listed = [encoding.words(alice), encoding.words(bob)]

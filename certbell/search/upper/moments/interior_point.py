@@ -13,16 +13,20 @@ from ..step import Step
 from .case_model import CasePolynomials, Question, toward
 from .relaxation import Relaxation, Terms
 
-MOST_VARIABLES, MOST_ROWS, MOST_WORK, BRIEF_WORK = 4000, 400, 6 * 10**10, 5 * 10**9
-"""A few minutes for one SDP, when certbell chooses. A method asked for by name may go STRETCH times further."""
+MOST_VARIABLES, MOST_ROWS, MOST_WORK = 4000, 400, 6 * 10**10
+"""A few minutes for one SDP, when certbell chooses."""
+WORK_FOR_A_CLOSER_VALUE = 5 * 10**9
+"""Some seconds, when no verdict is at stake."""
 STRETCH = 3
+"""A method asked for by name may go this many times further."""
 
 
 def _stretch(settings: Settings) -> int:
-    return 1 if settings.is_automatic else STRETCH
+    return STRETCH if settings.allows_large_programs else 1
 
 
 def has_room(goal: Goal, rows: int, settings: Settings) -> bool:
+    """A first test, before anything is built, of whether an SDP with a matrix of so many rows is worth trying."""
     return max(rows, 8 * prod(goal.fixed_state().dims)) <= MOST_ROWS * _stretch(settings)
 
 
@@ -34,12 +38,14 @@ def sdp_attempt(
     settings: Settings,
     is_extra: bool = False,
 ) -> Attempt:
-    """An extra attempt stays skips_costliest, when the aim is, even for a method that was asked for by name."""
+    """An extra attempt is skipped when it is costly and no verdict is at stake, even under a named method."""
 
     def relaxation(model: CasePolynomials, question: Question, skips_costliest: bool) -> Relaxation | None:
         built = Relaxation(model, terms(model), question)
-        if settings.is_automatic or (skips_costliest and is_extra):
-            fits = built.variables <= MOST_VARIABLES and built.work <= (BRIEF_WORK if skips_costliest else MOST_WORK)
+        if not settings.allows_large_programs or (skips_costliest and is_extra):
+            fits = built.variables <= MOST_VARIABLES and built.work <= (
+                WORK_FOR_A_CLOSER_VALUE if skips_costliest else MOST_WORK
+            )
         else:
             fits = built.variables <= MOST_VARIABLES * STRETCH
         return built if fits else None

@@ -11,9 +11,11 @@ from .case_model import CasePolynomials
 from .relaxation import Cone
 
 LARGEST_EXTENSION = 130
+"""Rows of the extended state: two qubits with six settings, or two qutrits with three."""
 
 
 def ppt_is_local(goal: Goal) -> bool:
+    """Whether the checker takes PPT for a local model here."""
     state = goal.fixed_state()
     within_chsh = all(counts in ((), (2,), (2, 2)) for counts in goal.inequality.outcomes)
     return len(state.dims) == 2 and (state.size <= 6 or within_chsh)
@@ -26,6 +28,7 @@ def extension_shape(goal: Goal, party: int) -> list[int]:
 
 
 def extendible_parties(goal: Goal) -> list[int]:
+    """Those of two parties for which an extension is small enough to look for."""
     if len(goal.fixed_state().dims) != 2:
         return []
     return [party for party in (0, 1) if np.prod(extension_shape(goal, party), dtype=float) <= LARGEST_EXTENSION]

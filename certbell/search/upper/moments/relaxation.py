@@ -24,6 +24,7 @@ from .case_model import CasePolynomials, Question, multiplier_matrix
 CAP_SLACK = 0
 """The code of the variable that enforces a cap. Other variables that are not moments have negative codes."""
 MOST_BITS = 50
+"""A double holds no more."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Cone:
 
 @dataclass(frozen=True)
 class Terms:
+    """What an identity may be made of."""
+
     cones: Sequence[Cone]
     constraints: Sequence[tuple[Effect, Array]] = ()
     """Projectors, each with the codes of the monomials that multiply its defect."""
@@ -57,6 +60,8 @@ def _independent_rows(forms: Forms) -> Forms:
 
 
 class Relaxation:
+    """The SDP that answers a question with these terms."""
+
     def __init__(self, model: CasePolynomials, terms: Terms, question: Question) -> None:
         self.model, self.terms = model, terms
         constraints = stacked([Forms.monomials(codes).times(model.defects[e]) for e, codes in terms.constraints])
@@ -71,6 +76,7 @@ class Relaxation:
 
     @property
     def variables(self) -> int:
+        """The number of moments that the sign symmetries leave."""
         return len(self.reduction.codes)
 
     @property
@@ -80,6 +86,7 @@ class Relaxation:
         return sum(len(matrix.rows) ** 2 * (4 if matrix.values.imag.any() else 1) for matrix in matrices)
 
     def solve(self, settings: Settings, tolerance: float = TOLERANCE) -> Solution | None:
+        """None if the solver fails."""
         return solve(self.reduction.program, self.variables, settings, tolerance)
 
     def bound(self, solution: Solution) -> float:
@@ -94,6 +101,7 @@ class Relaxation:
         return max(12, min(MOST_BITS, math.ceil(math.log2(8 * entries * self.model.scale / room))))
 
     def proof(self, solution: Solution, bits: int) -> Json:
+        """The dual as an `identity` step, rounded to so many bits."""
         scale, written = self.model.scale, []
         bits = max(0, bits - min(0, int(math.log2(scale))))
         for cone, duals in zip(self.terms.cones, self.reduction.duals(solution), strict=True):
@@ -114,6 +122,7 @@ class Relaxation:
         return self.terms.under_cuts({"rule": "identity", "terms": written})
 
     def step(self, solution: Solution, target: fmpq) -> Step | None:
+        """The checked proof, in few bits if that still meets the target."""
         room = float(target) - self.bound(solution)
         step = checked(self.proof(solution, self.bits_for(room)), self.model.goal)
         if room > 0 and (step is None or step.bound > target):

@@ -19,6 +19,7 @@ PRODUCT = 0
 
 
 def basis_size(goal: Goal, degree: int) -> int:
+    """About the length of `basis`, without building it."""
     sizes = [
         1 + sum((count - 1) * (dim**2 - ((party, setting) in goal.ranks)) for setting, count in enumerate(counts))
         for party, (dim, counts) in enumerate(zip(goal.fixed_state().dims, goal.inequality.outcomes, strict=True))
@@ -27,6 +28,7 @@ def basis_size(goal: Goal, degree: int) -> int:
 
 
 def basis(model: CasePolynomials, degree: int) -> Array:
+    """The codes of the monomials m up to this degree."""
     if degree == PRODUCT:
         return np.unique(reduce(np.multiply.outer, model.variables))
     variables = np.unique(np.concatenate(model.variables)).tolist()
@@ -39,6 +41,8 @@ def basis(model: CasePolynomials, degree: int) -> Array:
 
 
 def cone(codes: Array) -> Cone:
+    """The moment matrix m m^T."""
+
     def write(duals: Duals, bits: int) -> list[Json]:
         return [
             {
@@ -64,5 +68,6 @@ def constraints(model: CasePolynomials, codes: Array) -> list[tuple[Effect, Arra
 
 
 def terms(model: CasePolynomials, degree: int) -> Terms:
+    """The moment matrix of this degree, with the projectors' equations."""
     codes = basis(model, degree)
     return Terms([cone(codes)], constraints(model, codes))

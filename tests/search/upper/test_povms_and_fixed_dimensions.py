@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from search_kit import noisy, random_state, words_in
+from search_kit import noisy, words_in
 
 import certbell
 
@@ -70,6 +70,7 @@ def test_gram_closes_once_the_constants_are_split_off():
     assert result.verdict == "no-violation" and {"profiles", "traces"} <= words_in(result)
 
 
+@slow
 def test_the_profiles_carry_a_radius():
     result = certbell.prove("werner:d=2,p=0.68", "CGLMP:d=3", radius="0.001")
     assert result.verdict == "no-violation" and "profiles" in words_in(result)
@@ -81,17 +82,21 @@ def test_a_method_says_when_the_profiles_are_too_large():
         certbell.prove("isotropic:d=4,p=0.6", "CGLMP:d=4", method="product")
 
 
-def correlated_inequality(rng, outcomes):
-    """Random coefficients without marginals, so that constant answers are seldom the best."""
-    shape = [*map(max, outcomes), *map(len, outcomes)]
-    table = np.zeros(shape, int)
+def near_chsh(rng, outcomes):
+    """CHSH on the first two parties, with further outcomes counted by their parity, and random terms."""
+    table = np.zeros([*map(max, outcomes), *map(len, outcomes)], int)
     for settings in np.ndindex(*map(len, outcomes)):
-        counts = [own[s] for own, s in zip(outcomes, settings, strict=True)]
-        part = rng.integers(-3, 4, counts)
-        for party, count in enumerate(counts):
-            part = count * part - part.sum(party, keepdims=True)
-        table[(*map(slice, counts), *settings)] = part
+        counts, (x, y) = [own[s] for own, s in zip(outcomes, settings, strict=True)], settings[:2]
+        chsh = 10 * (x < 2 and y < 2) * (-1) ** (np.indices(counts)[:2].sum(0) + x * y)
+        table[(*map(slice, counts), *settings)] = chsh + rng.integers(-1, 2, counts)
     return {"notation": "probability", "outcomes": outcomes, "coefficients": table.tolist()}
+
+
+def near_bell_state(rng, dims):
+    ket = np.zeros(dims)
+    ket[0, 0] = ket[1, 1] = 1
+    ket = ket.ravel() + rng.normal(size=(ket.size, 2)).view(complex)[:, 0] / 10
+    return noisy(np.outer(ket, ket.conj()) / np.vdot(ket, ket).real, 0.99)
 
 
 @pytest.mark.parametrize("is_given", [True, False], ids=["state", "all"])
@@ -99,27 +104,26 @@ def correlated_inequality(rng, outcomes):
     ("dims", "outcomes", "projective"),
     [
         ((2, 2), [[3, 2], [2, 2]], False),
-        ((2, 2), [[3, 2], [2, 2]], True),
+        pytest.param((2, 2), [[3, 2], [2, 2]], True, marks=slow),
         pytest.param((3, 2), [[3, 2], [2, 2]], True, marks=slow),
         pytest.param((2, 3), [[3, 2], [2, 2]], False, marks=slow),
         pytest.param((3, 2), [[3, 2], [2, 2]], False, marks=slow),
-        pytest.param((2, 2), [[4, 2], [2, 2, 2]], False, marks=slow),
-        pytest.param((2, 2, 2), [[3, 2], [2, 2], [2]], False, marks=slow),
+        pytest.param((2, 2), [[4, 2], [2, 2]], False, marks=slow),
+        pytest.param((2, 2, 2), [[2, 2], [2, 2], [2]], False, marks=slow),
     ],
 )
 def test_no_upper_bound_lies_under_what_the_see_saw_attains(dims, outcomes, projective, is_given):
     """The two sides are proved in separate runs, on a problem where a wrong bound would not hide under beta."""
-    rng, size = np.random.default_rng(len(outcomes[0]) + sum(dims)), int(np.prod(dims))
-    for _ in range(40):
-        problem = {"inequality": correlated_inequality(rng, outcomes), "projective": projective}
-        if is_given:
-            problem |= {"state": noisy(random_state(rng, size, 1, 1), 0.999), "dims": dims}
-        else:
-            problem["state"] = "any:dims=" + "x".join(map(str, dims))
-        if (attained := certbell.bound(**problem, side="lower", seed=1)).verdict == "violation":
-            break
-    proved = certbell.bound(**problem, side="upper", method="product", time_limit=60)
-    assert attained.local_bound < attained.lower <= proved.upper and "product" in words_in(proved)
+    rng = np.random.default_rng(len(outcomes[0]) + sum(dims))
+    problem = {"inequality": near_chsh(rng, outcomes), "projective": projective}
+    if is_given:
+        problem |= {"state": near_bell_state(rng, dims), "dims": dims}
+    else:
+        problem["state"] = "any:dims=" + "x".join(map(str, dims))
+    attained = certbell.bound(**problem, side="lower", seed=1)
+    proved = certbell.bound(**problem, side="upper", method="product")
+    assert attained.local_bound < attained.lower <= proved.upper < attained.lower * Fraction("1.01")
+    assert "product" in words_in(proved)
 
 
 @slow

@@ -1,6 +1,6 @@
 """The no-signalling bound of an expression: a linear program, whose solution is then made exact.
 
-    minimise u  subject to  expression + the sum of weight * probability = u,  weights >= 0
+It is the least constant that the expression becomes when probabilities are added with weights that are not negative.
 """
 
 import math

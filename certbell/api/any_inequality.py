@@ -1,4 +1,4 @@
-"""`prove` for the inequality "any": a violated inequality, or a local model."""
+"""A proving call about the inequality "any", whose answer is a violated inequality, or a local model."""
 
 from typing import TYPE_CHECKING
 
@@ -8,15 +8,12 @@ from ..checker.channels import Channels
 from ..checker.state import State
 from ..checker.theorem import AnyTheorem, LocalityTheorem, Theorem
 from ..errors import InputError
-from ..exact.counts import GivenCounts
-from ..exact.encoding import Json
 from ..exact.problem import GivenState
 from ..messages import Option
 from ..search.settings import Settings
 from .options import Options, most_settings, require_fit_for
-from .result import Result
 from .run import Output, Run
-from .sources import load_source, paired_source
+from .sources import paired_source
 
 if TYPE_CHECKING:
     from ..search.locality.decision import Decision
@@ -67,26 +64,3 @@ class AnyInequalityRun(Run):
             return Decision(state_after(given, acting), radius, self.projective, own, self.most_settings)
 
         return AroundTheDetectors(decision, given, channels, settings)
-
-
-def prove_any(state: object, output: Output, options: Options) -> Result:
-    run = AnyInequalityRun(state, output, options)
-    given = load_source(state, options, None)
-    if isinstance(given, GivenCounts):
-        from .counts import prove_any_counts
-
-        return prove_any_counts(run, given)
-    require_shared(given.state)
-    run.accept(given)
-    search = run.searcher(given, run.whole_radius)
-    run.search(search.run)
-
-    def theorems() -> list[Json]:
-        nonlocal search
-        found = search.theorems()
-        if not found and run.may_drop_radius and (found := (bare := search.without_radius()).theorems()):
-            search = bare
-            run.drop_radius(found[0])
-        return found
-
-    return run.finish(theorems, lambda result: [*search.advice(run.cut_short), *run.radius_borne(result)])

@@ -6,15 +6,40 @@ from typing import Unpack, cast
 from ..checker.theorem import Theorem
 from ..errors import InputError
 from ..exact.counts import GivenCounts
+from ..exact.encoding import Json
 from ..messages import Command
 from .advice import advice
-from .any_inequality import prove_any
+from .any_inequality import AnyInequalityRun, require_shared
 from .inequality_run import InequalityRun
 from .keywords import KEYWORDS, listing, public_call
 from .notices import shortfall_in_digits
 from .options import Number, Options, is_any
 from .result import Result
 from .run import Output
+from .sources import load_source
+
+
+def _prove_any(state: object, output: Output, options: Options) -> Result:
+    run = AnyInequalityRun(state, output, options)
+    given = load_source(state, options, None)
+    if isinstance(given, GivenCounts):
+        from .counts import prove_any_counts
+
+        return prove_any_counts(run, given)
+    require_shared(given.state)
+    run.accept(given)
+    search = run.searcher(given, run.whole_radius)
+    run.search(search.run)
+
+    def theorems() -> list[Json]:
+        nonlocal search
+        found = search.theorems()
+        if not found and run.may_drop_radius and (found := (bare := search.without_radius()).theorems()):
+            search = bare
+            run.drop_radius(found[0])
+        return found
+
+    return run.finish(theorems, lambda result: [*search.advice(run.cut_short), *run.radius_borne(result)])
 
 
 @listing(KEYWORDS)
@@ -31,7 +56,7 @@ def prove(state: object, inequality: object = "any", *, output: Output = None, *
     'violation'
     """
     if is_any(inequality):
-        return prove_any(state, output, options)
+        return _prove_any(state, output, options)
     run = InequalityRun(state, inequality, output, options)
     if isinstance(source := run.load(), GivenCounts):
         from .counts import prove_counts

@@ -44,7 +44,9 @@ def _counts(source: object, options: Options, parties: int | None) -> GivenCount
     reading = state_options(options, parties)
     if options.get("fit"):  # parties are dropped and copies taken once there is a state
         reading = replace(reading, keep=None, copies=None, parties=None if reading.keep is not None else parties)
-    return load_counts(source, replace(reading, copies=None), trials_from(options.get("trials")))
+    return load_counts(
+        source, replace(reading, copies=None), trials_from(options.get("trials")), bool(options.get("fit"))
+    )
 
 
 def _fitted(counts: GivenCounts, options: Options, parties: int | None) -> GivenState:

@@ -22,6 +22,8 @@ from .projectors import party_labels
 
 MOST_LABELS = 64
 """Of one party's settings, or outcomes. A column with more is an index, a time or a count."""
+_LONGEST_RUN = 8
+"""Outcomes numbered up to here are taken to run without gaps. A 9 is rather a code for no click."""
 _SIGNS = {"+": "+1", "-": "-1", "1": "+1"}
 _PAIRS = ("HV", "DA", "RL", "pm", "ud", "tr", "↑↓", ("up", "down"), ("false", "true"), ("False", "True"))
 """Outcomes in the order of the eigenvalues +1 and -1, or of 0 and 1."""
@@ -53,6 +55,9 @@ def bell_counts(listing: Listing, trials: int | None, label: str | None) -> Give
     sizes = _sizes(cells, setting_names, outcome_names, listing)
     require_few(sum(prod(own[k] for own, k in zip(sizes, x, strict=True)) for x in cells))
     given = GivenBellCounts(sizes, {}, setting_names, outcome_names, label)
+    for party, names in enumerate(outcome_names, start=1):
+        if len(names) > 2 and listing.omits_zeros:
+            notices.append(f"party {party} has {len(names)} outcomes: {listed(names)}")
     notices += _remarks(given, cells, listing)
     counts = {
         x: {a: sum((entry.count for entry in same), ZERO) for a, same in sorted(own.items())}
@@ -90,7 +95,7 @@ def _labels(entries: list[Entry], what: str, notices: list[str]) -> list[tuple[s
         rows = [["0"] * (parties - len(row)) + row for row in rows]
         notices.append(f"put back the leading zeros that the {what}s have lost")
     for entry, row in zip(entries, rows, strict=True):
-        if len(row) != parties or not all(row) or any(re.fullmatch("(?i)nan|na|none|null|#.*", x) for x in row):
+        if len(row) != parties or not all(row) or any(re.fullmatch("(?i)nan|n/?a|inf|null|#.*", x) for x in row):
             advice = ". Give a detector that did not click an outcome of its own" * (what == "outcome")
             raise InputError(f"{entry.place}: a party's {what} is missing{advice}")
     return [tuple(map(_plain, row)) for row in rows]
@@ -129,6 +134,8 @@ def _outcome_names(seen: list[set[str]], listing: Listing) -> tuple[tuple[str, .
     names = []
     for own in seen:
         first = known * (not own.isdisjoint(known)) + [label for pair in _PAIRS for label in pair if set(pair) <= own]
+        if known[:1] in (["0"], ["1"]) and int(max(own)) < _LONGEST_RUN:
+            first = [str(k) for k in range(int(known[0]), max(int(max(own)), int(known[1])) + 1)]
         ordered = (*dict.fromkeys(first), *(x for x in _in_order(own, "outcomes", listing) if x not in first))
         names.append(ordered if len(ordered) > 1 else (*ordered, "other"))
     return tuple(names)

@@ -41,6 +41,16 @@ _COMPOUNDS: tuple[tuple[Role, tuple[Role, ...]], ...] = (
     ("projector", ()),
 )
 """Each role, with those whose words may stand beside its own, as in "coincidence rate" or "measurement time"."""
+_TELLING: tuple[tuple[Role, str], ...] = (
+    ("efficiency", "efficien|effizienz"),
+    ("time", "time|duration|exposure|seconds|zeit|dauer|^dt$|^tau$|^t_?(?:int|acq|meas|exp)"),
+    ("count", "coinc|koinz"),
+)
+"""Words that decide a header whose other words are unknown, unless one of `_NEVER_USED` is among them."""
+_NEVER_USED = re.compile(
+    r"stamp|date|start|stop|end\b|elapsed|clock|uhr|dead|window|delay|gate|tag|single|acc|dark|backg|net|corr|err|sigma"
+    r"|std|uncert|expect|predict|fit|theor|norm"
+)
 _FILLERS = re.compile(
     "of|the|number|num|no|raw|measured|observed|relative|rel|detector|detection|label|party|qubit|photon|q|int|acq"
     "|live|idx|index|bit|string|value|deg|degrees|rad"
@@ -54,7 +64,7 @@ _PARTIES = (
 )
 _SETTING_LETTERS, _OUTCOME_LETTERS = "xyzw", "abcd"
 _CELL = re.compile(
-    r"(?:[pnfc]|cc|counts?|coinc\w*|prob\w*|freq\w*)?[ _]?[(\[]?([-+0-9][-+0-9, ]{1,31}|[pm]{2,8})[)\]]?"
+    r"(?:[pnfc]|cc|counts?|coinc\w*|prob\w*|freq\w*)?[ _]?[(\[]?([-+0-9][-+0-9, ]{1,31}|[pm]{2,8}|^[0-9])[)\]]?"
 )
 _PER_SECOND = re.compile(r"(?i)/ ?s(?:ec)?\b|per s|\bk?hz\b|\bk?cps\b|s\^?-1")
 _TIME_UNITS = re.compile(r"(?i)[ _/(\[]+(?:in )?(ms|[uµμ]s|ns|min|h|s|sec|seconds)[)\]]?$")
@@ -107,6 +117,10 @@ def _column(name: str) -> Column:
             if (is_number and party is not None) or (role == "time" and party is not None and len(rest[0]) == 1):
                 break  # one party's own counts are singles
             return Column("rate" if is_rate and is_number else role, name, party)
+    if not _NEVER_USED.search(lower):
+        for role, word in _TELLING:
+            if re.search(word, lower):
+                return Column("rate" if role == "count" and (is_rate or "rate" in words) else role, name, party)
     return Column("other", name, party)
 
 

@@ -26,8 +26,7 @@ def played(counts: GivenBellCounts, given: GivenInequality) -> tuple[BellTest, G
     outcomes = given.inequality.outcomes
     if len(outcomes) != len(counts.outcomes):
         raise InputError(f"the game has {len(outcomes)} parties, but the counts have {len(counts.outcomes)}")
-    stated = getattr(given, "game", None)
-    rules = _as_stated(*stated) if stated else _recovered(given.inequality)
+    rules = _as_stated(*given.game) if given.game else _recovered(given.inequality)
     for party, (own, names) in enumerate(zip(outcomes, counts.setting_names, strict=True), start=1):
         if len(names) < len(own):
             raise InputError(

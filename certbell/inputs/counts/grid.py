@@ -2,47 +2,58 @@
 
 import re
 
+from ...errors import InputError
+from ...exact.number_syntax import shown
+from ..files import topics
+from ..files.remarks import look_for
 from .listing import Entry, Listing, listed, require_few
 from .numerals import is_number, read_column
 from .projectors import is_projector
 from .sheet import Row, Sheet, cleaned
-from .table_layout import (
-    are_settings,
-    holds,
-    is_label,
-)
-from .table_rows import PER_SECOND, heeded
+from .table_layout import are_settings, holds, is_label
+from .titles import are_rates, heeded
+
+_SECOND_PARTY = re.compile(r"(?i)(?:bob|b|idler|(?:photon|qubit|party) ?[2b])\b(?P<split>\s*[\\/]+\s*\w)?")
 
 
 def is_grid(header: list[str], below: list[Row]) -> bool:
-    """Projectors along the top, and down the side."""
-    top = [cell for cell in header[1:] if cell]
-    if len(top) < 2 or not below or not all(map(is_projector, top)):
+    """Whether this line has projectors, and the rows below have one each and then numbers."""
+    top = [cell for cell in header if is_projector(cell)]
+    if len(top) < 2 or len(top) < sum(map(bool, header)) - 2 or any(map(is_number, header)):
         return False
-    rows = [(number, list(filter(None, cells))) for number, cells in below]
-    if not holds(rows, 0, is_projector) or not holds(rows, 1, is_number):
+    rows = [(number, [cell for cell in cells if is_projector(cell)]) for number, cells in below]
+    numbers = [(number, [cell for cell in cells if is_number(cell)]) for number, cells in below]
+    if not holds(rows, 0, bool) or holds(rows, 1, bool) or not holds(numbers, 1, bool):
         return False
-    return are_settings(rows, [0]) or are_settings([(0, [cell]) for cell in header], [0])
+    return are_settings(rows, [0]) or are_settings([(0, [cell]) for cell in top], [0])
 
 
-def read_grid(sheet: Sheet, header: list[str], first: int) -> Listing:
-    body = next(sheet.first_rows(first - 1))[1]
-    side = next(k for k, cell in enumerate(body) if cell)
-    top = [cell for cell in header if cell]
-    has_corner = (len(top) > len(body) - side - 1 and bool(header[side])) or not is_projector(top[0])
-    corner, top = (top[0], top[1:]) if has_corner else ("", top)
-    rows = [
-        (n, list(map(cleaned, cells[side:]))) for n, cells in sheet.rows(first, side + 1 + len(top), header, is_label)
+def read_grid(sheet: Sheet, header: list[str], below: list[Row]) -> Listing:
+    """The rows are the first party's, unless the corner or a title says that they are Bob's."""
+    widths = [len(cells) for _, cells in below]
+    width = max(*(n for n in widths if 2 * widths.count(n) > len(widths)), len(header), 0)
+    side = max(range(width), key=lambda k: sum(k < len(cells) and is_projector(cells[k]) for _, cells in below))
+    top = [""] * (side == 0 and width == len(header) + 1 and is_projector(header[0])) + header  # no corner
+    places = [k for k, label in enumerate(top) if k != side and is_projector(label)]
+    others = [label for k, label in enumerate(top) if k != side and label and k not in places]
+    if width > len(top) or any(len(label) < 3 for label in others):
+        raise InputError(f"the header {shown(' '.join(header))} must name a projector for each column of counts")
+    rows = [(number, list(map(cleaned, cells))) for number, cells in sheet.rows(below[0][0], width, header, is_label)]
+    require_few(len(rows) * len(places))
+    cells = [(f"line {number}", row[side], top[k], row[k]) for number, row in rows for k in places]
+    where = [f"{line} ({listed([own + other])})" for line, own, other, _ in cells]
+    counts = read_column([cell[-1] for cell in cells], where, "count", sheet.separator)
+    titles, corner = sheet.titles(below[0][0], header), _SECOND_PARTY.match(top[side])
+    if corner and not corner["split"]:
+        raise InputError(
+            f"the corner {shown(top[side])} may name the rows or the columns: write Bob\\Alice or Alice\\Bob"
+        )
+    said = look_for(topics.BOB_ON_ROWS, titles)
+    is_turned = bool(corner or said.declaration)
+    notices = [*heeded(titles), *said.notices, f"took the {'columns' if is_turned else 'rows'} for the first party"]
+    notices += [f"passed over the column {listed(others)}"] * bool(others) + sheet.notices
+    entries = [
+        Entry((), (other, own) if is_turned else (own, other), count, line)
+        for (line, own, other, _), count in zip(cells, counts, strict=True)
     ]
-    require_few(len(rows) * len(top))
-    places = [f"line {number} ({listed([cells[0] + label])})" for number, cells in rows for label in top]
-    counts = iter(read_column([cell for _, cells in rows for cell in cells[1:]], places, "count", sheet.separator))
-    is_turned = bool(re.match(r"(?i)(?:bob|b|idler|2)\b", corner))
-    listing = Listing([], heeded(sheet, first, has_bits=False))
-    listing.are_rates = any(map(PER_SECOND.search, sheet.remarks(first)))
-    listing.notices += [f"took the {'columns' if is_turned else 'rows'} for the first party", *sheet.notices]
-    for number, cells in rows:
-        for label in top:
-            labels = (label, cells[0]) if is_turned else (cells[0], label)
-            listing.entries.append(Entry((), labels, next(counts), f"line {number}"))
-    return listing
+    return Listing(entries, notices, are_rates=are_rates(titles))

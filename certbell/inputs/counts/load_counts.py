@@ -5,6 +5,7 @@ The readers need numpy, so they are imported only once a source turns out not to
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,10 +30,13 @@ def is_counts(source: object, options: StateOptions) -> bool:
     return isinstance(source, GivenCounts) or _reader(source, options) is not None
 
 
-def load_counts(source: object, options: StateOptions, trials: int | None = None) -> GivenCounts | None:
+def load_counts(
+    source: object, options: StateOptions, trials: int | None = None, for_fit: bool = False
+) -> GivenCounts | None:
     """The counts of tomography in a file or an object, or None if it is not in a layout of counts.
 
-    `trials` turns frequencies into counts, with so many in each group. The counts of a Bell test are refused.
+    `trials` turns frequencies into counts, with so many in each group. Rates will do `for_fit`, which needs
+    no statistics. The counts of a Bell test are refused.
     """
     if isinstance(source, GivenCounts):
         with blaming(None):
@@ -54,6 +58,7 @@ def load_counts(source: object, options: StateOptions, trials: int | None = None
                     f"use {Command('pvalue')}. For tomography, name the bases X, Y and Z under the header `basis`"
                 )
             read = measured(read)
+        read = replace(read, are_rates=False) if for_fit and trials is None else read
         return _for_parties(grouped(read, trials, path.name if path else None), options)
 
 

@@ -57,9 +57,10 @@ class Sheet:
         """The lines of `head` below a line, but for comments."""
         return ((n, self.cells(line)) for n, line in self.head if n > after and not is_comment(line))
 
-    def remarks(self, before: int) -> list[str]:
-        """The titles above a line, and the comments near the top."""
-        return [line.strip(' \t,;"') for n, line in self.head if n < before or is_comment(line)]
+    def titles(self, first: int, header: list[str]) -> list[str]:
+        """The lines above the first row, and the comments near the top, but for the header."""
+        lines = [line for n, line in self.head if n < first or is_comment(line)]
+        return [line.strip(' \t,;"') for line in lines if self.cells(line.lstrip("#%/")) != header]
 
     def rows(self, first: int, width: int, header: list[str], is_label: Callable[[str], bool]) -> Iterator[Row]:
         """From line `first` on, each with `width` cells, which may still need to be `cleaned`.

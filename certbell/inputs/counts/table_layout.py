@@ -1,6 +1,7 @@
 """Telling the layout of a text table of counts, by its header or else by its contents."""
 
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -25,14 +26,17 @@ class Layout:
     header: list[str]
     first: int
     """The line of the first row."""
+    has_labels: bool = True
 
 
 def is_data(cells: list[str]) -> bool:
+    """Whether the line has numbers, and besides them only labels."""
     filled = list(filter(None, cells))
     return any(map(is_number, filled)) and all(is_number(cell) or is_label(cell) for cell in filled)
 
 
 def is_label(cell: str) -> bool:
+    """Whether it names projectors, Pauli bases or signs."""
     return is_projector(cell) or bool(re.fullmatch("[XYZxyz]{1,16}|[-+]+", cell))
 
 
@@ -47,12 +51,15 @@ def headed(header: list[str], below: list[Row]) -> Layout | None:
         below = below[1:]
     columns = from_header(header)
     width = len(header)
+    is_labelled = bool(places_of(columns, "setting") and places_of(columns, "outcome", "cell"))
+    if is_labelled and not below and places_of(columns, "count"):
+        return Layout(columns, header, sys.maxsize)  # which has no rows
     if not below or width < 2 or 2 * sum(width - 2 <= len(cells) <= width + 1 for _, cells in below) <= len(below):
         return None
     if any(is_number(c.name) and c.role != "cell" for c in columns) or _is_label_row(header, below):
         return None
     layout = Layout(columns, header, below[0][0])
-    if places_of(columns, "setting") and places_of(columns, "outcome", "cell"):
+    if is_labelled:
         return layout
     if not any(map(is_number, below[0][1])):
         return None
@@ -60,7 +67,7 @@ def headed(header: list[str], below: list[Row]) -> Layout | None:
     labels = named or [k for k in range(width) if holds(below, k, is_projector)]
     has_counts = any(len(columns[k].name) > 2 for k in places_of(columns, "count", "rate"))
     if not labels or not (has_counts or are_settings(below, labels)):
-        return layout if has_counts else None
+        return replace(layout, has_labels=False) if has_counts else None
     columns = [
         replace(c, role="projector") if k in labels else replace(c, role="other") if c.role in _LABELS else c
         for k, c in enumerate(columns)

@@ -22,21 +22,14 @@ from .table_layout import (
     is_label,
     refuse_damaged_first_row,
 )
+from .titles import are_rates, heeded
 
-_BOB_FIRST = re.compile(
-    r"(?i)\b(?:bob|idler)(?:'s \w+)?(?: is| comes)? (?:first|leftmost)|\brows?\W{1,4}(?:are |for |is )?(?:bob|idler)\b"
-    r"|\bcolumns?\W{1,4}(?:are |for |is )?(?:alice|signal)\b|\b(?:bob|idler) (?:in|on|along|down) (?:the )?rows"
-    r"|\border\W{1,4}(?:b\W{0,2}a|bob\W{1,3}alice)\b|\btransposed\b"
-)
-_REVERSED_BITS = re.compile(r"(?i)\blittle[- _]endian|\bqiskit|\bqubit 0 (?:is )?(?:last|rightmost)|\bbits? reversed")
-_CORRECTED = re.compile(
-    r"(?i)(?<!no )\b(?:accidental|background|dark)\w*(?:[- ]counts?)?[- ](?:were |are )?(?:subtract|correct)"
-    r"|\bnormali[sz]ed\b|\brescaled\b"
-)
-PER_SECOND = re.compile(r"(?i)\b(?:counts|coincidences) ?(?:per second|/ ?s\b)|\bin (?:k?hz|k?cps|percent)\b")
+_FEW_ROWS = 7
+"""So few show no pattern."""
 
 
 def read_rows(sheet: Sheet, layout: Layout) -> Listing:
+    """A table without a column of counts has a trial in each row."""
     columns = layout.columns
     settings = by_party(columns, places_of(columns, "setting"))
     outcomes = by_party(
@@ -51,18 +44,24 @@ def read_rows(sheet: Sheet, layout: Layout) -> Listing:
         )
     _require_like_parties(columns, settings, outcomes)
     numbers = cells or _count_column(columns, is_needed=not settings)
+    sample = [row for _, row in sheet.first_rows(layout.first - 1) if len(row) == len(columns)]
+    if len(numbers) == 1 and settings and _grows(sample, numbers[0]) and _repeat(sample, settings + outcomes):
+        numbers = []  # It numbers the trials.
     if not layout.header:
         refuse_damaged_first_row(sheet, layout)
-    listing = Listing([], heeded(sheet, layout.first, has_bits=bool(settings) and len(outcomes) < 2))
+    titles = sheet.titles(layout.first, layout.header)
+    listing = Listing([], heeded(titles, has_bits=bool(settings) and len(outcomes) < 2), are_rates=are_rates(titles))
     listing.is_bell_test = listing.names_x_and_y = any(columns[k].name.lower() in ("x", "y") for k in settings)
     rows = sheet.rows(layout.first, len(columns), layout.header, is_label)
+    if layout.first > sheet.head[-1][0]:
+        return listing
     if numbers:
         kept = [(number, list(map(cleaned, row))) for number, row in islice(rows, 4 * MOST_CELLS + 1)]
         if len(kept) > 4 * MOST_CELLS:
             raise InputError(f"a table with a column of counts may have at most {4 * MOST_CELLS} rows: add them up")
         add_counts(listing, sheet, columns, kept, (settings, outcomes, numbers))
     else:
-        _refuse_unnamed_counts(sheet, layout, settings + outcomes)
+        _refuse_unnamed_counts(columns, sample, settings + outcomes)
         add_trials(listing, rows, settings, outcomes)
     used = {*settings, *outcomes, *numbers, *(places_of(columns, "time", "efficiency", "total") if numbers else ())}
     if others := [c.name for k, c in enumerate(columns) if k not in used and c.name]:
@@ -99,28 +98,21 @@ def _count_column(columns: list[Column], is_needed: bool) -> list[int]:
     return []
 
 
-def _refuse_unnamed_counts(sheet: Sheet, layout: Layout, labels: list[int]) -> None:
+def _refuse_unnamed_counts(columns: list[Column], sample: list[list[str]], labels: list[int]) -> None:
     """Rows that all differ in their labels, beside a column of numbers, are cells and not trials."""
-    rows = [cells for _, cells in sheet.first_rows(layout.first - 1) if len(cells) > max(labels)]
-    others = [c.name for k, c in enumerate(layout.columns) if k not in labels and c.role != "time" and c.name]
-    if others and len(rows) > 15 and len({tuple(cells[k] for k in labels) for cells in rows}) == len(rows):
-        raise InputError(f"cannot tell which of the columns {listed(others)} holds the counts: call it `count`")
+    others = [c.name for k, c in enumerate(columns) if k not in labels and c.role != "time" and not _grows(sample, k)]
+    if any(others) and len(sample) > _FEW_ROWS and not _repeat(sample, labels):
+        names = listed(filter(None, others))
+        raise InputError(f"cannot tell which of the columns {names} holds the counts: call it `count`")
 
 
-def heeded(sheet: Sheet, first: int, has_bits: bool) -> list[str]:
-    """Notices for what the titles say. Those that would change the reading are refused."""
-    notices = []
-    for remark in sheet.remarks(first):
-        if _BOB_FIRST.search(remark) or (has_bits and _REVERSED_BITS.search(remark)):
-            raise InputError(
-                f"{shown(remark)} suggests that the first party does not come first. Put it first, in the bases and "
-                "the outcomes alike, and delete that line"
-            )
-        if _CORRECTED.search(remark):
-            notices.append(
-                f"{shown(remark)} says that the counts were corrected: the statistics hold for raw ones only"
-            )
-    return notices
+def _repeat(sample: list[list[str]], labels: list[int]) -> bool:
+    return len({tuple(cells[k] for k in labels) for cells in sample}) < len(sample)
+
+
+def _grows(sample: list[list[str]], k: int) -> bool:
+    """Whether the column rises in every row, as an index or a clock does."""
+    return len(sample) > _FEW_ROWS and all((len(a[k]), a[k]) < (len(b[k]), b[k]) for a, b in pairwise(sample))
 
 
 def add_trials(listing: Listing, rows: Iterable[Row], settings: list[int], outcomes: list[int]) -> None:
@@ -136,12 +128,13 @@ def add_trials(listing: Listing, rows: Iterable[Row], settings: list[int], outco
     for key, count in tally.items():
         names = tuple(map(cleaned, key))
         listing.entries.append(Entry(names[: len(settings)], names[len(settings) :], fmpq(count), f"line {lines[key]}"))
-    listing.omits_zeros = listing.are_trials = True
+    listing.omits_zeros, listing.are_trials, listing.are_rates = True, True, False
 
 
 def add_counts(
     listing: Listing, sheet: Sheet, columns: list[Column], rows: list[Row], places: tuple[list[int], ...]
 ) -> None:
+    """`places` has the columns of the settings, of the outcomes, and of the counts."""
     settings, outcomes, numbers = places
     lines = [f"line {number}" for number, _ in rows]
 
@@ -155,7 +148,7 @@ def add_counts(
     factors = [column(k, "efficiency") for k in places_of(columns, "efficiency")]
     totals = [k for k in places_of(columns, "total") if k not in numbers]
     title = columns[numbers[0]].name
-    is_rate = columns[numbers[0]].role == "rate" or any(map(PER_SECOND.search, sheet.remarks(rows[0][0])[:-1]))
+    is_rate = columns[numbers[0]].role == "rate" or listing.are_rates
     scales = None
     if is_rate and times and not re.search("(?i)%|percent", title):
         unit = _seconds(columns[places_of(columns, "time")[0]].name) * (1000 if re.search("(?i)khz|kcps", title) else 1)

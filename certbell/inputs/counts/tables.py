@@ -27,6 +27,7 @@ def table_reader(sheet: Sheet, order: list[Column] | None) -> Callable[[], Listi
     if order is not None:
         return partial(read_in_order, sheet, order)
     rows, numeric = list[Row](), 0
+    unlabelled = None  # A title may pass for such a header, so the search goes on.
     for number, line in sheet.head:
         cells = sheet.cells(line.lstrip(" \t#%/") if is_comment(line) else line)
         if not cells:
@@ -34,13 +35,14 @@ def table_reader(sheet: Sheet, order: list[Column] | None) -> Callable[[], Listi
         rows = [row for row in rows if row[0] > number]
         rows += islice(sheet.first_rows(rows[-1][0] if rows else number), SAMPLE - len(rows))
         if is_grid(cells, rows):
-            return partial(read_grid, sheet, cells, rows[0][0])
+            return partial(read_grid, sheet, cells, rows)
         layout = headed(cells, rows)
         if layout is None and not is_comment(line) and is_data(cells):
             layout = by_contents([(number, cells), *rows])
-        if layout is not None:
+        if layout is not None and layout.has_labels:
             return partial(read_rows, sheet, layout)
+        unlabelled = layout or unlabelled
         numeric = numeric + 1 if 2 * sum(map(is_numeric, cells)) > len(cells) else 0
         if numeric == _NUMERIC_LINES:
             break
-    return None
+    return partial(read_rows, sheet, unlabelled) if unlabelled else None

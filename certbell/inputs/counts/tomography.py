@@ -53,6 +53,9 @@ def measured(listing: Listing) -> Measured:
         notices.append(CIRCULAR)
     if labelled[0].basis:
         labelled = _with_whole_bases(labelled, listing, notices)
+    for party, letters in enumerate(zip(*(own.letters for own in labelled), strict=True), start=1):
+        if len(set(letters)) == 1:
+            raise InputError(f"party {party} has the projector {letters[0]} in every row: is that column a party's?")
     notices += _absent({own.letters for own in labelled})
     readings = [
         Reading(
@@ -142,8 +145,10 @@ def _as_bits(outcomes: list[tuple[str, ...]], parties: int, notices: list[str]) 
 def _with_whole_bases(labelled: list[_Labelled], listing: Listing, notices: list[str]) -> list[_Labelled]:
     """With the absent outcomes as 0. An outcome is listed once for each time that its basis was measured."""
     by_basis: dict[str, dict[str, list[_Labelled]]] = defaultdict(lambda: defaultdict(list))
+    spellings: dict[str, str] = {}
     for own in labelled:
-        by_basis[own.basis][own.letters].append(own)
+        basis = spellings.setdefault(_axes(own.letters), own.basis)
+        by_basis[basis][own.letters].append(replace(own, basis=basis))
     absent: dict[str, list[str]] = defaultdict(list)
     whole = []
     for basis, cells in by_basis.items():
@@ -176,11 +181,14 @@ def _with_whole_bases(labelled: list[_Labelled], listing: Listing, notices: list
     return whole
 
 
+def _axes(letters: str) -> str:
+    return "".join(axis for letter in letters for axis, pair in PAULI_BASES.items() if letter in pair)
+
+
 def _absent(cells: set[str]) -> list[str]:
     """A notice for the Pauli bases in which nothing was counted, or else for a few gaps in a full set."""
     parties = len(next(iter(cells)))
-    axes = {letter: axis for axis, pair in PAULI_BASES.items() for letter in pair}
-    seen = {"".join(axes[letter] for letter in letters) for letters in cells}
+    seen = set(map(_axes, cells))
     if bases := [name for name in map("".join, product("XYZ", repeat=parties)) if name not in seen]:
         return [
             f"there are no counts in the bas{'e' if len(bases) > 1 else 'i'}s {listed(bases)}, "

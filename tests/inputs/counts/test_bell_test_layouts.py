@@ -51,6 +51,7 @@ LAYOUTS = {
     "joined": (table("setting,outcome,count", [(int(f"{x}{y}"), int(f"{a}{b}"), n) for x, y, a, b, n in CELLS]), None),
     "a setting a row": (table("x,y,N++,N+-,N-+,N--", BY_SETTING), None),
     "trials": (table("trial,time,x,y,a,b", [(k, k / 8, *row) for k, row in enumerate(TRIALS)]), None),
+    "trials numbered n": (table("n,x,y,a,b", [(k, *row) for k, row in enumerate(TRIALS)]), None),
     "trials in words": (
         table(
             "setting_A,setting_B,outcome_A,outcome_B", [("XY"[x], "XY"[y], "HV"[a], "+-"[b]) for x, y, a, b in TRIALS]
@@ -120,7 +121,7 @@ def test_frequencies_need_the_number_of_trials(tmp_path):
         (table("x,y,a,b", [*TRIALS, (0, 1, "", 1)]), None, "line 138: a party's outcome is missing"),
         (table("x,y,a,b", [*TRIALS, (0, 1)]), None, "line 138: a party's outcome is missing"),
         (table("x,y,a,b", [(1 - 2 * a, 1 - 2 * b, x, y) for x, y, a, b in TRIALS]), None, "may be exchanged"),
-        (table("x,y,a,b,hits", CELLS), None, "call it `count`"),
+        (table("x,y,a,b,hits", CELLS[::-1]), None, "call it `count`"),
         (table("x,y,a,count", [cell[:3] + cell[4:] for cell in CELLS]), None, "one of each"),
         (table("x,y,a,b,count", [(0, 0, 0, 0, -1), *CELLS[1:]]), None, "0,0 at 0,0 is negative"),
         (table("x,y,a,b,count", [(0, 0, 0, 0, 0), *CELLS[2:]]), None, "no row for 0,1 at 0,0"),

@@ -120,6 +120,10 @@ WHOLE_BASES = {
     "grid": table(",H,V,D,A,R,L", [(a, *(NAMED[a + b] for b in "HVDARL")) for a in "LRADVH"]),
     "grid, turned": table("Bob\\Alice,H,V,D,A,R,L", [(b, *(NAMED[a + b] for a in "HVDARL")) for b in "HVDARL"]),
     "grid, spaces": table("H,V,D,A,R,L", [(a, *(NAMED[a + b] for b in "HVDARL")) for a in "HVDARL"], " "),
+    "grid, titled": "rows: Bob\n"
+    + table(",H,V,D,A,R,L,Total", [(b, *(NAMED[a + b] for a in "HVDARL"), 3 * PAIRS) for b in "HVDARL"]),
+    "a title like a header": "Photon counts,Lab 3\nruns,1\n" + LONG.replace("XX,00", "xx,00"),
+    "outcomes on top, zeros dropped": table("basis,0,1,10,11", [(b, *own.values()) for b, own in NESTED.items()]),
     "dict": NESTED,
     "JSON": json.dumps({"name": "run 7", "counts": NESTED}),
     "printed dict": str(NESTED),
@@ -159,6 +163,7 @@ SCALED = [(name, 1 + k % 3, n * (1 + k % 3)) for k, (name, n) in enumerate(NAMED
 EFFECTS = np.array([effect(basis, bits) for basis, bits, _ in ROWS])
 ONE_GROUP = {
     "times": table("Projector,Time (s),Coincidences", SCALED, ";"),
+    "long headers": table("Setting,Gross measurement time [s],Coincidence counts Ch1&Ch2", SCALED),
     "times with units": table("pol,duration,counts", [(name, f"{t * 500} ms", n) for name, t, n in SCALED]),
     "efficiencies": table("pol,eff A,eff B,counts", [(name, "50%", f"0,{t}", n) for name, t, n in SCALED], ";"),
     "sixteen": table(",H,V,D,R", [(a, *(NAMED[a + b] for b in "HVDR")) for a in "HVDR"]),
@@ -284,7 +289,10 @@ def with_first_row(*row):
         (table("basis,outcome,count", [*ROWS[:9], ["second run"], *ROWS[9:]]), "line 11 is not a row"),
         (table("basis,outcome,count", [(b, o, f"{n // 300:,}".replace(",", ".")) for b, o, n in ROWS]), "thousands"),
         ("# from Qiskit\n" + LONG, "first party does not come first"),
-        ("rows: Bob\n" + ONE_GROUP["sixteen"], "first party does not come first"),
+        ("# order: Bob, Alice\n" + LONG, "first party does not come first"),
+        ("Bob" + ONE_GROUP["sixteen"], "the rows or the columns"),
+        (table("pump,photons,count", [("D", *cell) for cell in NAMED.items()]), "D in every row"),
+        ("basis,outcome,count\n", "no rows"),
         (table("", [("HW", 5), *NAMED.items()]), "line 1 is neither"),
         (table("", SCALED), "which column holds"),
         (table("projector,time,count", [(name, k + 1, n) for k, (name, n) in enumerate(NAMED.items())]), "clock"),

@@ -5,6 +5,7 @@ held as a flat list of integers, with the first party's index varying slowest.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from math import prod
 from operator import add, itemgetter, mul
 
@@ -14,7 +15,8 @@ from ..limits import spend
 from ..reader import Node
 
 Tensor = list[int]
-_EXCHANGE = bytes.maketrans(b"\0\1", b"\1\0")
+_IS_ZERO = bytes.maketrans(b"01\0\1", b"\1\0\1\0")
+"""Takes a bit, as a character or as a byte, to the byte 1 if it is zero, and else to 0."""
 
 
 def _lanes(weight: int, width: int, answers: Sequence[str]) -> fmpz:
@@ -22,10 +24,10 @@ def _lanes(weight: int, width: int, answers: Sequence[str]) -> fmpz:
 
     It holds the weight in the lanes where the answers multiply to +1, and 0 in the others.
     """
-    plus, minus = b"\1", b"\0"
-    for bits in reversed(answers):
-        plus = b"".join(map({"0": plus, "1": minus}.__getitem__, "0" + bits))
-        minus = plus.translate(_EXCHANGE)
+    *others, last = answers or [""]
+    plus = f"0{last}".encode().translate(_IS_ZERO)
+    for bits in reversed(others):
+        plus = b"".join(map({"0": plus, "1": plus.translate(_IS_ZERO)}.__getitem__, "0" + bits))
     lanes = bytearray(len(plus) * width)
     lanes[::width] = plus
     return fmpz(int.from_bytes(lanes, "little")) * weight
@@ -85,8 +87,8 @@ def _image(node: Node, tensor: Tensor, counts: Sequence[int]) -> Iterator[Iterat
 
 def sum_of_images(symmetries: Sequence[Node], tensor: Tensor, counts: Sequence[int]) -> Tensor:
     """The tensor of the mixture in which each strategy is replaced by all its images, each with the whole weight."""
-    total, length = [0] * len(tensor), 1 + counts[-1]
-    for symmetry in symmetries:
+    total, length = list(chain.from_iterable(_image(symmetries[0], tensor, counts))), 1 + counts[-1]
+    for symmetry in symmetries[1:]:
         for at, line in zip(range(0, len(total), length), _image(symmetry, tensor, counts), strict=True):
             total[at : at + length] = map(add, total[at : at + length], line)
     return total

@@ -90,7 +90,8 @@ class Growth:
         if self._plain_count < TELLING_COUNT:
             timely = [each for each in timely if each.count <= ROUGH_LEAP * self._plain_count] or timely
         averaged = self._should_average(goal)
-        enough = (each for each in timely if self._forecast(ROOM * each.count, averaged) <= goal)
+        known = (1 - ROOM) * self._plain_count if averaged else 0  # a Werner state's forecasts err only on what is new
+        enough = (each for each in timely if self._forecast(known + ROOM * each.count, averaged) <= goal)
         return next(enough, timely[-1] if timely else None)
 
     def advance(self, seconds: float, goal: float, useless_above: float) -> None:

@@ -18,8 +18,10 @@ from ..messages import Command, Option
 from ..search.family import Threshold
 from ..search.locality.rounds import Rounds
 from ..search.locality.window import Window
+from ..search.noise.one_state import NoisySingle
 from ..search.noise.restating import AroundTheDetectors, family_after, restated
 from ..search.noise.strength import StrengthThreshold
+from ..search.one_state import Single
 from ..search.settings import OutOfTime, Settings
 from .advice import advice
 from .any_inequality import AnyInequalityRun, require_shared
@@ -136,7 +138,8 @@ def _window(run: AnyInequalityRun, given: GivenFamily, width: fmpq) -> Result:
 def _in_strength(run: InequalityRun, source: OneState, width: fmpq) -> Result:
     if run.projective:
         require_sweep_covered(run.channels, source.dims, [max(own) > 2 for own in run.job.inequality.outcomes])
-    given, undecided = GivenState(source.state, label=source.label), []
+    given = GivenState(source.state, label=source.label)
+    undecided: list[Single | NoisySingle] = []
 
     def probe(channels: Channels) -> Json | None:
         single = run.searcher(given, source.radius, channels)

@@ -14,6 +14,7 @@ from pathlib import Path
 from ...checker.errors import Rejected
 from ...errors import InputError
 from ...runtime.writing import announce, set_aside, write_atomically, writing_to
+from ..finding import Finding
 from ..result import Result
 from ..unproved import Unproved
 from ..verification import verify
@@ -43,6 +44,15 @@ def _decimal(value: Fraction | None, rounding: str) -> str:
     return "" if value is None else str(Context(DIGITS, rounding).divide(value.numerator, value.denominator))
 
 
+def _channels(finding: Finding) -> str:
+    """Follows the state's name, so that a row about a lossy state does not pass for one about its source."""
+    listed = []
+    for kind, values in (finding.channels or {}).items():
+        shown = values[:1] if len(set(values)) == 1 else values
+        listed.append(f"{kind} {' and '.join(f'{float(value):.{DIGITS}g}' for value in shown)}")
+    return f" with {', '.join(listed)}" if listed else ""
+
+
 def _row(record: ScanRecord) -> dict[str, str]:
     row = dict.fromkeys(COLUMNS, "")
     row.update(state=_as_text(record.state), inequality=_as_text(record.inequality), verdict=record.verdict)
@@ -52,6 +62,7 @@ def _row(record: ScanRecord) -> dict[str, str]:
     if result and result.path:
         finding = result.theorems[0]
         row.update(
+            state=row["state"] + _channels(finding),
             lower=_decimal(finding.lower, ROUND_FLOOR),
             upper=_decimal(finding.upper, ROUND_CEILING),
             local_bound=_decimal(finding.local_bound, ROUND_CEILING),
@@ -152,6 +163,7 @@ class Index:
             # A projective model leaves a job about all POVMs undecided.
             is_partial = row["verdict"] == "undecided" and not result._settles(projective=False)
             verdict = "undecided" if is_partial else result.theorems[0].verdict
+            state = state.removesuffix(_channels(result.theorems[0])) if result.theorems else state
             record = ScanRecord(state, inequality, verdict, result, reused=row["reused"] == "true")
             if all(cell == row[column] for column, cell in _row(record).items() if column in CHECKED):
                 return record

@@ -7,8 +7,6 @@ from numbers import Number
 from pathlib import Path
 from typing import TypeVar
 
-from flint import fmpq
-
 from ... import catalog
 from ...checker.channels import Channels
 from ...errors import InputError
@@ -67,19 +65,6 @@ def _state_label(source: object, position: int, label: str) -> str:
     if os.path.isdir(text):  # noqa: PTH112  (unlike Path.is_dir, it takes any text)
         return text if label == Path(text).name else str(Path(text, label))
     return text + label.removeprefix(Path(text).name) if label != text else text
-
-
-def _channel_label(channels: Channels) -> str:
-    """So that a row about a lossy state does not pass for one about its source."""
-    listed = (
-        f"{kind} {' and '.join(map(_short, values[:1] if len(set(values)) == 1 else values))}"
-        for kind, values in channels.values.items()
-    )
-    return f" with {', '.join(listed)}" if channels.values else ""
-
-
-def _short(value: fmpq | None) -> str:
-    return "p" if value is None else f"{float(value):.15g}"
 
 
 class Plan:
@@ -165,8 +150,7 @@ class Plan:
             return
         projective = bool(self._options.get("projective"))
         for (name, inequality), search, acting in zip(inequalities, searches, channels, strict=True):
-            subject = label + _channel_label(acting)
-            yield ScanJob(subject, name, state, inequality, self._radius, projective, search, acting, self._confidence)
+            yield ScanJob(label, name, state, inequality, self._radius, projective, search, acting, self._confidence)
 
     def _channels(self, state: GivenState | GivenCounts, inequality: GivenInequality | None) -> Channels:
         dims = state.dims if isinstance(state, GivenCounts) else state.state.dims if state.state else None

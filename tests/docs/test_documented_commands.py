@@ -57,7 +57,14 @@ def test_tutorial(folder):
     assert (folder / "appendix.tex").read_text().startswith(r"\documentclass")
 
 
-@pytest.mark.parametrize("page", ["README.md", pytest.param("docs/results.md", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        pytest.param("docs/counts.md", marks=pytest.mark.slow),
+        pytest.param("docs/results.md", marks=pytest.mark.slow),
+    ],
+)
 def test_commands_and_python(page, folder):
     run_commands(page, folder)
     done = run([sys.executable, "-c", "\n".join(blocks(page, "python"))], folder)
@@ -65,16 +72,16 @@ def test_commands_and_python(page, folder):
 
 
 def test_the_example_data_come_from_their_script(folder):
-    data = folder / "docs" / "examples" / "tomography.csv"
+    data = folder / "docs" / "examples" / "counts.csv"
     shipped = data.read_text()
     data.unlink()
-    assert run([sys.executable, "docs/examples/simulate_tomography.py"], folder).returncode == 0
+    assert run([sys.executable, "docs/examples/simulate_counts.py"], folder).returncode == 0
 
     def numbers(text):
-        return [float(number) for number in re.findall(r"-?\d\.\d+", text)]
+        return [int(line.split(",")[-1]) for line in text.splitlines()[1:]]
 
-    # numpy may change its random streams; the sampling error is about 0.002.
-    assert numbers(data.read_text()) == pytest.approx(numbers(shipped), abs=0.01)
+    # numpy may change its random streams; the sampling error is at most 71.
+    assert numbers(data.read_text()) == pytest.approx(numbers(shipped), abs=400)
 
 
 def test_the_citation_is_of_this_version():

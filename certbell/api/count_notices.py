@@ -13,7 +13,7 @@ CELLS_NAMED = 4
 """Of those that are furthest from the fit."""
 DOUBTFUL_ERRORS = 2
 """An estimate within so many standard errors of the local bound is a poor ground for a plan."""
-ABOUT_THE_FIT = "The result is about the most likely state alone, and allows for no statistical error."
+ABOUT_THE_FIT = "The most likely state stands in for the counts, with no allowance for their statistical error."
 
 
 def _level(tomography: Tomography) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from flint import fmpq
 
-from ..checker.counts.likelihood import MOST_COUNTS
 from ..checker.matrix import ZERO
 from ..errors import InputError
 from ..exact.counts import GivenCounts
@@ -18,31 +17,10 @@ from ..search.counts.tomography import Tomography
 from ..search.counts.violation import Candidate
 from . import count_notices
 from .any_inequality import AnyInequalityRun, require_shared
+from .fitting import as_state, tomography_of
 from .inequality_run import InequalityRun
-from .options import Options
 from .result import Result
 from .run import Run
-from .sources import confidence_from
-
-
-def _tomography(given: GivenCounts, confidence: fmpq) -> Tomography:
-    for cell in (cell for group in given.groups for cell in group if cell.count > MOST_COUNTS):
-        raise InputError(f"the count of {cell.name} is over 2^53 - 1, the most that a certificate holds")
-    return Tomography(given, confidence)
-
-
-def _fit(tomography: Tomography, *notices: str) -> GivenState:
-    if tomography.unmeasured:
-        notices += (f"{count_notices.open_parameters(tomography)}, so other states may be as likely as the fit.",)
-    label = tomography.given.label
-    return GivenState(tomography.state, label=f"fit to {label}" if label else "fit to counts", notices=notices)
-
-
-def fitted(given: GivenCounts, options: Options) -> GivenState:
-    """The most likely state, as an ordinary exact one. Its notices say what the fit conceals."""
-    tomography = _tomography(given, confidence_from(options.get("confidence")))
-    misfit = count_notices.without_region(tomography) if tomography.is_whole else None
-    return _fit(tomography, *given.notices, *([misfit] if misfit else []), count_notices.ABOUT_THE_FIT)
 
 
 def _accepted(run: Run, given: GivenCounts) -> tuple[Tomography, GivenState | None]:
@@ -53,14 +31,24 @@ def _accepted(run: Run, given: GivenCounts) -> tuple[Tomography, GivenState | No
             f"or add {Option('fit', True)} for a radius around the most likely state"
         )
     run.settings.progress("fitting a state to the counts")
-    tomography = _tomography(given, run.confidence)
+    tomography = tomography_of(given, run.confidence)
     run.notices += given.notices
     if (cause := count_notices.without_region(tomography)) is None:
         run.accept(tomography.region)
         return tomography, None
-    run.options = run.options | {"fit": True}
-    run.accept(fit := _fit(tomography, cause, count_notices.ABOUT_THE_FIT))
+    run.options = run.options | {"fit": True}  # from here on it is that run
+    run.accept(fit := as_state(tomography, cause))
     return tomography, fit
+
+
+def _finish_with_fit(run: Run, theorems: Callable[[], list[Json]]) -> Result:
+    """The headline keeps a verdict on the fit from being taken for one on the source."""
+
+    def remarks(result: Result) -> list[str]:
+        result._headline = "Nothing is proved about the source, as the counts give no confidence region. For their fit:"
+        return []
+
+    return run.finish(theorems, remarks, is_conclusive=False)
 
 
 def _short_of_violation(candidate: Candidate) -> str:
@@ -91,10 +79,8 @@ def _for_inequality(run: InequalityRun, given: GivenCounts, side: str | None) ->
     if fit:
         plain = run.searcher(fit, ZERO)
         run.search(lambda: plain.bound(side) if side else plain.prove())
-        return run.finish(
-            lambda: [plain.bound_theorem(side) if side else plain.verdict_theorem() or plain.bound_theorem("both")],
-            lambda _: [],
-            is_conclusive=False,
+        return _finish_with_fit(
+            run, lambda: [plain.bound_theorem(side) if side else plain.verdict_theorem() or plain.bound_theorem("both")]
         )
     search = RegionSearch(run.job, tomography, run.searcher)
     if side:
@@ -160,7 +146,7 @@ def prove_any_counts(run: AnyInequalityRun, given: GivenCounts) -> Result:
     if fit:
         plain = run.searcher(fit, ZERO)
         run.search(plain.run)
-        return run.finish(plain.theorems, lambda _: plain.advice(run.cut_short), is_conclusive=False)
+        return _finish_with_fit(run, plain.theorems)
     search = RegionDecision(tomography, run.settings, lambda state, r, own: run.searcher(state, r, settings=own))
     return _finish(run, search.run, search.theorems, lambda: _about_decision(search, run))
 
@@ -169,7 +155,7 @@ def scan_notices(given: GivenCounts, confidence: fmpq, result: Result) -> list[s
     """Why a scan has no verdict on these counts, without the searches that a plan for more would take."""
     if result.verdict != "undecided":
         return []
-    tomography = _tomography(given, confidence)
+    tomography = tomography_of(given, confidence)
     if cause := count_notices.without_region(tomography):
         return [cause]
     shortfall = count_notices.open_parameters if tomography.unmeasured else count_notices.too_few

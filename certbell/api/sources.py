@@ -50,10 +50,10 @@ def _counts(source: object, options: Options, parties: int | None) -> GivenCount
 
 
 def _fitted(counts: GivenCounts, options: Options, parties: int | None) -> GivenState:
-    from .counts import fitted
+    from .fitting import fitted
 
     reading = replace(state_options(options, parties), dims=None, variable=None, index=None)
-    return load_state(fitted(counts, options), reading)
+    return load_state(fitted(counts, confidence_from(options.get("confidence"))), reading)
 
 
 def load_source(source: object, options: Options, parties: int | None) -> GivenState | GivenCounts:

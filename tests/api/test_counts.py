@@ -134,7 +134,8 @@ def test_too_few_counts_come_with_a_plan_that_works(visibility, trials, outcome,
 def test_without_a_region_the_theorem_is_about_the_fit(command, count, cause, tmp_path, capsys):
     path = saved(changed(in_bases(ghz(2, 0.8), 10_000), "XX 00", count), tmp_path / "counts.csv")
     assert main([command, path, "CHSH", "-o", str(proof := tmp_path / "proof.json"), "--confidence", "0.99"]) == 3
-    said = capsys.readouterr().err
+    printed, said = capsys.readouterr()
+    assert printed.startswith("Nothing is proved about the source")
     assert cause in said
     assert "XX 00" in said
     assert "played no part" not in said
@@ -146,7 +147,7 @@ def test_a_fit_is_an_ordinary_state():
     result = certbell.bound(in_bases(rho, 10**8), "CHSH", side="lower", fit=True, radius="0.01", jobs=1)
     assert result.theorems[0].confidence is None
     assert np.abs(result.theorems[0].state - rho).max() < 1e-4
-    assert any("no statistical error" in notice for notice in result.notices)
+    assert any("no allowance for their statistical error" in notice for notice in result.notices)
 
 
 @pytest.mark.parametrize(

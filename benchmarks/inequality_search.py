@@ -46,7 +46,7 @@ def _random_states(count: int) -> Iterator[np.ndarray]:
 def _outcome(rho: np.ndarray, projective: bool) -> str:
     """A model for projective measurements alone does not decide a question about all POVMs."""
     result = certbell.prove(rho, projective=projective, jobs=1, time_limit=None if projective else SECONDS_FOR_POVMS)
-    is_short = result.verdict == "no-violation" and not projective and result.theorems[0].measurements != "povm"
+    is_short = result.verdict == "no-violation" and not projective and result.theorems[0].projective
     return "undecided" if is_short else result.verdict
 
 

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 FIT_STEPS = 500
 """Between two looks at the clock, and enough to tell whether the misfit still falls."""
+HEAD_START = 5.0
+"""In rounds of fewer seconds, a fit that still improves goes alone: to be separable is the stronger result."""
 OVERRUN = 4
 """A semidefinite program may take this many times the seconds allowed: it cannot be resumed, and is solved once."""
 
@@ -119,8 +121,9 @@ class StateSearch:
     def advance(self, seconds: float) -> bool:
         """Works for about that long, and returns whether another call could do better."""
         self._fit_products(seconds / 2)
-        self.invert()
-        self._decompose(seconds)
+        if not self._may_fit or seconds > HEAD_START:
+            self.invert()
+            self._decompose(seconds)
         may_grow = not self.ground and self._may_use_strategies() and self._grow(seconds)
         return not self.ground and (may_grow or self._may_fit or self._may_decompose)
 

@@ -11,9 +11,9 @@ from ...checker.conditions import Condition
 from ...checker.state_sets import States
 from ...exact import encoding
 from ...exact.decimals import ceil_to, floor_to, magnitude
-from .local_search import Branch
 from .lower_side import LowerSide
 from .problem import Problem, times
+from .strategies import Branch
 from .upper_side import CLOSE_ENOUGH, UpperSide
 
 PLACES = 12

@@ -10,9 +10,10 @@ from flint import fmpq
 from ...exact.arrays import Array
 from ..lower.strategy import Strategy
 from ..sdp.highs import minimise
-from .local_search import PRICES, Branch, local_optimum, random_branch, shortfall, values_of, weights_at
+from .local_search import PRICES, local_optimum, shortfall, weights_at
 from .multipliers import best_response
 from .problem import Problem
+from .strategies import Branch, random_branch, values_of
 from .witness import witnesses
 
 STARTS, REPEATS = 10, 3

@@ -16,8 +16,8 @@ from ...checker.matrix import ONE
 from ...exact.arrays import Array, coefficients
 from ..lower.race import QUICK, LowerSearch
 from ..sdp.highs import NoOptimum, minimise
-from .local_search import Branch, branch_from, values_of
 from .problem import Problem
+from .strategies import Branch, branch_from, values_of
 
 SETTLED = 2e-8
 """The search ends once the planes promise no more than this, in units of the objective's largest coefficient."""

@@ -28,19 +28,9 @@ from ...exact.arrays import adjoint, coefficients, from_matrix, rounded
 from ...exact.nearby_states import pure_state
 from ..lower.strategy import BITS, Strategy, exact_povm, exact_projectors, unit
 from .exact_algebra import SIMPLEX_SIZE, cancelling_weights, kernel, simple_columns, simplex, stacked
-from .local_search import (
-    NEGLIGIBLE,
-    NEWTON_STEPS,
-    Branch,
-    Chart,
-    Measurement,
-    active,
-    aims,
-    applied,
-    ordinary,
-    restored,
-)
+from .local_search import NEWTON_STEPS, active, aims, ordinary, restored
 from .problem import Problem, scale_of, times
+from .strategies import NEGLIGIBLE, Branch, Chart, Measurement, applied, measurement_of
 
 DENOMINATORS = (10**6, 10**3, 30)
 """For projectors under which probabilities must vanish. Simpler ones keep coincidences, such as two equal angles."""
@@ -158,7 +148,7 @@ def _with_own_state(problem: Problem, branches: Sequence[Branch], denominator: i
         bases.append(basis)
         kets = from_matrix(basis)
         start.append(np.linalg.lstsq(kets.view(float).T, branch.ket.astype(complex).ravel().view(float), rcond=None)[0])
-        nearly = [[_in_floats(povm) for povm in party] for party in measurements]
+        nearly = [[measurement_of(np.array(list(map(from_matrix, povm)))) for povm in party] for party in measurements]
         images = applied(problem.tensors, Branch(nearly, kets.T.reshape(*branch.ket.shape[:-1], -1)))
         tables.append((kets.conj() @ np.vstack([images.reshape(-1, *kets.T.shape), kets.T[None]])).real)
     if not parts or np.linalg.norm(point := np.concatenate(start)) < NEGLIGIBLE:
@@ -177,12 +167,6 @@ def _with_own_state(problem: Problem, branches: Sequence[Branch], denominator: i
     far = (pure_state(rounded(other, 8) @ basis, dims) for other in others)
     shares = _mixed(near, far, lambda state: [value(problem.expressions[k], state, measurements) for k in equations])
     return None if shares is None else Strategy(measurements, mixture(shares))
-
-
-def _in_floats(povm: Sequence[Matrix]) -> Measurement:
-    values, vectors = np.linalg.eigh(np.array([from_matrix(effect) for effect in povm]))
-    rows = np.sqrt(values.clip(min=0))[:, :, None] * adjoint(vectors)
-    return Measurement(rows.reshape(-1, rows.shape[-1]), np.repeat(np.arange(len(povm)), rows.shape[1]), len(povm))
 
 
 def _direct_sum(parts: Sequence[Measurements], bases: Sequence[Matrix]) -> tuple[list[list[list[Matrix]]], Matrix]:

@@ -11,8 +11,8 @@ from certbell.checker.matrix import ZERO
 from certbell.exact.arrays import from_matrix, rounded
 from certbell.inputs.inequalities.load_conditions import load_conditions
 from certbell.search.conditions.exact_algebra import cancelling_weights, kernel
-from certbell.search.conditions.local_search import Chart, random_branch
 from certbell.search.conditions.problem import Problem
+from certbell.search.conditions.strategies import Chart, random_branch
 from certbell.search.settings import Settings
 
 

@@ -29,8 +29,10 @@ ITERATIONS_BETWEEN_BOUNDS = 8
 """The bound itself needs the eigenvalues of the dual, which cost half an iteration."""
 ROUNDING_ITERATIONS, GRACE_SECONDS = 12, 0.5
 """Rounding and checking take as long as this many iterations, and may run so far past a time limit."""
-ROUNDING_LOSS = 0.22
-"""About what rounding adds to the bound, as a share of unit * rows * the sum of the factor's column lengths."""
+ROUNDING_LOSS = 0.33
+"""What rounding adds to the bound, as a share of unit * rows * the sum of the factor's column lengths.
+
+From 0.2 to 0.3 was measured. Too low an estimate costs a second exact check, and too high a one only half a bit."""
 SHARES_OF_ALLOWANCE = (1, 1 / 4, 1 / 100)
 """The loss is only an estimate, so finer roundings stand by."""
 

@@ -32,6 +32,8 @@ SECONDS_TO_LIST_A_CASE, MOST_CHOICES_COUNTED = 2e-5, 10**6
 """For each of all the choices of ranks. Most are never listed, and past so many the tree gives up in any case."""
 MOST_CHOICES_OF_PROFILES = 5000
 """With more, POVMs are left whole: one program for them all then costs far less than one for each case."""
+LONGER_THAN_AN_IMPORT = 5.0
+"""In seconds. The first case of a round may pay for importing a solver, and then says little of the rest."""
 MERE_ROUNDING = fmpq(1, 10**9)
 """Cutting a state down to its support costs the radius. One this small came from rounding the input."""
 NEARLY_TIGHT, SECONDS_WHEN_NEARLY_TIGHT = fmpq(1, 10**4), 2.0
@@ -268,9 +270,10 @@ class UpperSearch:
                     return
                 if not attempt.can_be_rough:  # it stays the worst so far, so the others need only match it
                     aim = replace(aim, target=case.bound)
-            # The first case also pays for importing a solver, so it says little of the rest.
             quickest = min(quickest, time.monotonic() - started)
-            if done > 1 and self.settings.workers.repay(len(work) - done, quickest):
+            if (done > 1 or quickest > LONGER_THAN_AN_IMPORT) and self.settings.workers.repay(
+                len(work) - done, quickest
+            ):
                 for place, (late, own) in enumerate(failed := self._share_out(work[done:], aim)):
                     self._climb(late, own, aim, len(failed) - place)
                 return

@@ -15,6 +15,7 @@ from certbell.search.upper.tensor.space import MomentSpace, Shape
 
 PROBLEMS = {
     "two groups": ((2, 3), [[(1, 1), (1, 1)], [(1, 2)]], Shape(((0,), (1,))), True),
+    "two groups, real": ((2, 2, 2), [[(1, 1), (1, 1)], [(1, 1)], [(1, 1)]], Shape(((0,), (1, 2))), True),
     "three parties": ((2, 2, 2), [[(1, 1)]] * 3, Shape(((0, 1, 2),)), True),
     "richer": ((2, 2), [[(1, 1), (1, 1)], [(1, 1)]], Shape(((0, 1),), richer=0), True),
     "POVM": ((2, 2), [[(1, 1, 1), (1, 1)], [(1, 1)]], Shape(((0, 1),)), True),
@@ -36,6 +37,7 @@ def built(name, rng):
     }
     goal = Goal(Inequality(outcomes, terms), State(dims) if is_given else FixedDimensions(dims), fmpq(0), False, known)
     rho = random_state(rng, int(np.prod(dims)), 2) if is_given else None
+    rho = rho.real if name.endswith("real") else rho
     return goal, rho, MomentSpace(goal, shape, [rho])
 
 

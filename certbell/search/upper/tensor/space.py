@@ -104,19 +104,45 @@ class _TooLarge(Exception):
     pass
 
 
+class _Axis:
+    """One factor's relations, imposed along its axis of a tensor of moments most of whose cells the signs make zero.
+
+    A line along the axis has cells in one class of signs only, and no relation mixes two classes. So lines of different
+    classes can share a column of one small matrix.
+    """
+
+    def __init__(self, relations: Array, cells: Array, later: int) -> None:
+        """`cells` are the places in the flattened tensor that are in use, and `later` is the axis's stride."""
+        size = len(relations)
+        rows, lines = cells // later % size, cells // (later * size) * later + cells % later
+        _, firsts, lines = np.unique(lines, return_index=True, return_inverse=True)
+        classes = rows[firsts]  # the first cell of a line names its class
+        order = np.argsort(classes, kind="stable")
+        columns = np.empty_like(order)
+        columns[order] = np.arange(len(order)) - np.searchsorted(classes[order], classes[order])
+        self._relations, self._shape = relations, (size, int(columns.max()) + 1)
+        self._places = rows * self._shape[1] + columns[lines]
+
+    def projected(self, moments: Array) -> Array:
+        table = np.zeros(self._shape)
+        table.ravel()[self._places] = moments
+        table -= self._relations @ (self._relations.T @ table)
+        result: Array = table.ravel().take(self._places)
+        return result
+
+
 @dataclass(frozen=True)
 class _Moments:
-    """The entries of one group, as a tensor with an axis for the moments of each factor."""
+    """The distinct moments among the entries of one group."""
 
     entries: Array | slice
-    places: Array
-    """Of each entry in the flattened tensor."""
+    numbers: Array
+    """For each entry, its moment."""
     weights: Array
     """For each moment, 1 / sqrt(the number of entries that hold it)."""
-    relations: list[Array]
-    """For each axis, orthonormal columns to which the weighted moments must be orthogonal."""
+    axes: list[_Axis]
     corner: Array
-    """The places whose moments add up to 1."""
+    """The moments that add up to 1."""
 
 
 class MomentSpace:
@@ -186,19 +212,20 @@ class MomentSpace:
         last = len(self._factors) - 1
         outside = [p for p in range(last) if p not in group]
         entries = np.flatnonzero(~(first[:, outside] | second[:, outside]).any(1)) if outside else slice(None)
-        places, weights, relations = np.zeros(len(first[entries]), np.intp), np.ones(1), []
-        corner = np.zeros(1, np.intp)
-        for p in (*group, last) if len(self._factors[last].roots) > 1 else group:
+        places, relations, corner = np.zeros(len(first[entries]), np.intp), [], np.zeros(1, np.intp)
+        for p in (*group, last):
             own = self._factors[p]
             numbers = own.moment_of[first[entries, p], second[entries, p]]
-            # Moments that the signs make zero are left out. No relation mixes them with the others.
             used = np.bincount(numbers, minlength=len(own.roots)) > 0
             renumbered = np.cumsum(used) - 1
             places = places * used.sum() + renumbered[numbers]
-            weights = np.multiply.outer(weights, 1 / own.roots[used]).ravel()
-            relations.append(own.relations if used.all() else _orthonormal_columns(own.relations[used]))
+            relations.append(own.relations[used])
             corner = renumbered[own.moment_of.diagonal()] if p == last else corner
-        return _Moments(entries, places, weights, relations, corner)
+        counts = np.bincount(places)
+        cells, numbers = np.flatnonzero(counts), np.cumsum(counts > 0) - 1
+        strides = (prod(map(len, relations[k + 1 :])) for k in range(len(relations)))
+        axes = [_Axis(own, cells, later) for own, later in zip(relations, strides, strict=True) if own.size]
+        return _Moments(entries, numbers[places], counts[cells] ** -0.5, axes, numbers[corner])
 
     def _objective(self, tensor: Array, first: Array, second: Array) -> Array:
         """Each term stands where the first group's part of it meets the second's."""
@@ -215,14 +242,11 @@ class MomentSpace:
         """Onto the directions in which the space extends. Entries that pair two groups are free."""
         result = matrix.copy()
         for own, centre in zip(self._moments, self._centres, strict=True):
-            moments: Array = np.bincount(own.places, matrix[own.entries], len(own.weights))
+            moments = np.bincount(own.numbers, matrix[own.entries]) * own.weights
+            for axis in own.axes:
+                moments = axis.projected(moments)
             moments *= own.weights
-            before = 1
-            for relations in own.relations:
-                _remove_along(moments.reshape(before, len(relations), -1), relations)
-                before *= len(relations)
-            moments *= own.weights
-            result[own.entries] = moments[own.places] - moments[own.corner].sum() * centre
+            result[own.entries] = moments.take(own.numbers) - moments[own.corner].sum() * centre
         return result
 
     def in_checker_coordinates(self, dual: Array) -> list[tuple[list[list[int]], Array]]:
@@ -234,18 +258,3 @@ class MomentSpace:
             change = reduce(np.multiply, tables)
             written.append(([self._monomial(row) for row in rows.tolist()], change.T @ matrix @ change))
         return written
-
-
-def _remove_along(tensor: Array, columns: Array) -> None:
-    """In place, from the middle axis of three, what lies along these orthonormal columns."""
-    if tensor.shape[2] == 1:
-        tensor[..., 0] -= (tensor[..., 0] @ columns) @ columns.T
-    else:
-        tensor -= columns @ (columns.T @ tensor)
-
-
-def _orthonormal_columns(table: Array) -> Array:
-    """With the same span, for a table whose singular values are all 0 or 1."""
-    left, sizes, _ = np.linalg.svd(table, full_matrices=False)
-    columns: Array = left[:, sizes > 0.5]
-    return columns

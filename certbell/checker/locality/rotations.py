@@ -11,7 +11,8 @@ h is the length of the longest corner. The parties share a uniformly random rota
 3. Take k = (1 + h)/2 with Bob's h, and let |z| <= Z. For a random unit vector l, z.b is twice the mean of
    |z| sign(l.z) l.b. So strategies of weight Z (h - 1) cancel that second term.
 4. Hence strategies of weight K = (W + Z (h - 1)) / (m n) give -a.b for all a and b. Their marginals vanish once both
-   flip all answers at random. (So K bounds Grothendieck's constant of order 3.)
+   flip all answers at random. Here m and n are the true means. The checker puts positive lower bounds in their place,
+   which can only raise K. (So K bounds Grothendieck's constant of order 3.)
 5. Let the state have the correlation matrix T, of operator norm at most v, and the Bloch vectors s and t. Bob answers b
    as for -T b / v, which lies in the ball: weight v K. Products of weight |s| + |t| give the marginals. D adds at
    most its trace norm to each of v, |s| and |t|.
@@ -53,7 +54,7 @@ def _length(vector: Vector) -> fmpq:
 
 
 def _mean_radius(party: Node, surface: Surface) -> tuple[fmpq, fmpq]:
-    """At most the mean of r, and h."""
+    """A lower bound on the mean of r, and h rounded up."""
     total = sum((determinant for _, determinant in surface.triangles), ZERO)
     party["triangles"].require(total <= ONE_SHEET, "the triangles may wrap round the origin more than once")
     h = root_above(max(dot(row, row) for row in surface.directions.tolist()))
@@ -61,7 +62,7 @@ def _mean_radius(party: Node, surface: Surface) -> tuple[fmpq, fmpq]:
 
 
 def _gain_of_corners(surface: Surface, h: fmpq) -> tuple[fmpq, fmpq]:
-    """At most what the corners add to m, and what they add to Z."""
+    """A lower bound on what the corners add to m, and an upper bound on what they add to Z."""
     total = longest = ZERO
     for corners, determinant in surface.triangles:
         spend(16)
@@ -74,11 +75,12 @@ def _gain_of_corners(surface: Surface, h: fmpq) -> tuple[fmpq, fmpq]:
 
 
 def averaging(node: Node, surfaces: Sequence[Surface]) -> tuple[fmpq, fmpq]:
-    """At most m n, and at least Z (h - 1): the two numbers that take W to K."""
-    (m, alice_h), (n, bob_h) = map(_mean_radius, node["parties"].items(2), surfaces)
+    """A lower bound on m n, and an upper bound on Z (h - 1): the two numbers that take W to K."""
+    (alice_least, alice_h), (least_n, bob_h) = map(_mean_radius, node["parties"].items(2), surfaces)
     gain, spread = _gain_of_corners(surfaces[0], alice_h) if node["corners"].flag() else (ZERO, ZERO)
-    node["corners"].require(m + gain > 0, "the triangles are too large to answer by their corners")
-    return (m + gain) * n, (alice_h - 1 + spread) * (bob_h - 1)
+    least_m = alice_least + gain
+    node["corners"].require(least_m > 0, "the triangles are too large to answer by their corners")
+    return least_m * least_n, (alice_h - 1 + spread) * (bob_h - 1)
 
 
 def rotations(node: Node, claim: GroundClaim) -> Ground:

@@ -12,6 +12,7 @@ from ..exact.notations import Settings, from_collins_gisin, from_correlators, fr
 from .name_syntax import THREE_PARTIES, Parameter, integer, rational
 
 MAX_STRATEGIES = 2**20
+"""Of one party. The local bound tries them all."""
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,20 @@ def cglmp(outcomes: Outcomes) -> Inequality:
 
 
 def tilted_chsh(outcomes: Outcomes, alpha: fmpq | int = 0) -> Inequality:
+    """A1 B1 + A1 B2 + A2 B1 - A2 B2 + alpha B1."""
     terms: list[tuple[Settings, fmpq]] = [((x, y), fmpq((-1) ** (x * y))) for x in (0, 1) for y in (0, 1)]
     return from_correlators(outcomes, [*terms, ((None, 0), fmpq(1) * alpha)])
 
 
 def chained(outcomes: Outcomes) -> Inequality:
+    """Braunstein and Caves's: the correlators round a ring of settings, one of them with a minus sign."""
     m = len(outcomes[0])
     links = [(x, y % m) for x in range(m) for y in (x - 1, x)]
     return from_correlators(outcomes, [(link, fmpq(-1 if link == (0, 0) else 1)) for link in links])
 
 
 def elegant(outcomes: Outcomes) -> Inequality:
+    """Gisin's: Bob's four settings weigh Alice's three by the corners of a tetrahedron."""
     terms = [((x, y), fmpq(1 if y in (0, x + 1) else -1)) for x in range(3) for y in range(4)]
     return from_correlators(outcomes, terms)
 
@@ -91,6 +95,7 @@ def mermin(outcomes: Outcomes) -> Inequality:
 
 
 def svetlichny(outcomes: Outcomes) -> Inequality:
+    """Svetlichny, Phys. Rev. D 35, 3066 (1987)."""
     return _by_weight(outcomes, (1, 1, -1, -1))
 
 

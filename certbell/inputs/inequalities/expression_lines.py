@@ -7,7 +7,7 @@ from ...exact import input_limits
 from ..files.text import RELATION
 from .expressions import TERM, ExpressionLoader, refuse_conditions
 from .scenario import AskedOutcomes, Loader
-from .spellings import standard
+from .spellings import has_late_parties, standard
 
 _TITLE = re.compile(r"(?:[^\W\d][\w']*+[ \t,.:;-]*+)+")
 _MARKUP = re.compile(r"(?>(?:\\(?:begin|end)\{\w+\*?\}|\\[][]|[$,;\s])*)")
@@ -29,7 +29,7 @@ def expressions_in(text: str, asked: AskedOutcomes) -> list[Loader]:
     """A loader for each expression in text without comments."""
     lines = [line.strip(' \t"') for line in text.split("\n")]
     lines = [line for line in lines if not _MARKUP.fullmatch(line)]
-    while len(lines) > 1 and _TITLE.fullmatch(lines[0]) and not TERM.search(standard(lines[0])):
+    while len(lines) > 1 and _is_title(lines[0], text):
         del lines[0]
     bounded = [bool(re.search(RELATION, line)) for line in lines]
     if sum(bounded) < 2 or _is_wrapped_chain(lines):
@@ -44,6 +44,15 @@ def expressions_in(text: str, asked: AskedOutcomes) -> list[Loader]:
     if len(numbers) == len(lines) and numbers == sorted(set(numbers)):
         lines = [_NUMBERING.sub("", line, count=1) for line in lines]
     return [ExpressionLoader(line, asked) for line in lines]
+
+
+def _is_title(line: str, text: str) -> bool:
+    """Words without a term. X1 Y1 is one only among its like, and not in "The X1 Y1 plane"."""
+    if not _TITLE.fullmatch(line):
+        return False
+    if has_late_parties(line):
+        return not has_late_parties(text) or bool(re.search("[A-Za-z]{2}", line))
+    return not TERM.search(standard(line))
 
 
 def _is_wrapped_chain(lines: list[str]) -> bool:

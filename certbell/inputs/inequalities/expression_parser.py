@@ -19,6 +19,7 @@ OBSERVABLE = -1
 ABSOLUTE = -1
 """In place of a party: the absolute value that has the setting for its number."""
 MOST_PRODUCTS = 10**6
+"""Of two terms, in one expression: a few seconds' work."""
 
 Factor = tuple[int, int, int]
 """A party, a setting as it was written, and an outcome."""
@@ -39,6 +40,7 @@ _ADVICE = (
     dict.fromkeys("<>", "write the local bound with <= or >=")
     | dict.fromkeys("QRSTUVWXYZ", f"the parties are A, B, C and so on, or X, Y and Z; {_TOO_MANY_PARTIES}")
     | dict.fromkeys(("\\sum", "\\dots", "\\cdots", "\\ldots"), "write out every term")
+    | dict.fromkeys(("\\frac", "\\sqrt"), f"it needs its braces, nested at most {input_limits.NESTING} deep")
     | {"=": "write only the expression, and the local bound with <= or >="}
 )
 
@@ -83,12 +85,15 @@ class Parser:
         self.is_between_bars = False
 
     def peek(self) -> str:
+        """The next token, or nothing at the end."""
         return self.tokens[-1][0] if self.tokens else ""
 
     def take(self, *wanted: str) -> str:
+        """Consumes the next token if it is one of these."""
         return self.tokens.pop()[0] if self.peek() in wanted else ""
 
     def unexpected(self) -> InputError:
+        """The error for the next token."""
         if not self.tokens:
             return InputError("the expression ends too early")
         token = self.tokens[-1]
@@ -96,6 +101,7 @@ class Parser:
         return InputError(f"cannot read the expression from {shown(token.string[token.start() :])} on: {advice}")
 
     def sum(self) -> Polynomial:
+        """Products with + or - between them."""
         total: Polynomial = {}
         sign = self.take("+", "-") or "+"
         while sign:
@@ -105,6 +111,7 @@ class Parser:
         return total
 
     def product(self) -> Polynomial:
+        """Powers with *, / or nothing between them."""
         before, value, is_divided = self.averages, self.power(), False
         while self.tokens:
             if is_divided and self.tokens[-1].lastgroup == "function":
@@ -129,6 +136,7 @@ class Parser:
         return value
 
     def power(self) -> Polynomial:
+        """A factor, or a number with an exponent."""
         base = self.factor()
         if not self.take("^", "**"):
             return base
@@ -139,6 +147,7 @@ class Parser:
         return self.constant(Number(base[()]) ** Number(sign * exponent[()]))
 
     def function(self, name: str) -> Polynomial:
+        """pi, or a function of the number that follows."""
         if name == "pi":
             return self.constant(pi())
         if self.peek() not in ("(", "{") and not (name == "√" and self.tokens and self.tokens[-1]["number"]):
@@ -148,15 +157,18 @@ class Parser:
         return self.constant(_FUNCTIONS[name](Number(argument[()])))
 
     def constant(self, number: Number) -> Polynomial:
+        """An irrational one is carried with so many digits that it can be rounded at the end."""
         self.is_irrational |= not number.is_rational
         return {(): real_value(number)}
 
     def starts_factor(self) -> bool:
+        """Whether the next token may follow a factor with no sign between them."""
         if self.peek() == "|":
             return not self.is_between_bars
         return self.peek() in _CLOSERS or self.tokens[-1].lastgroup not in (None, "number")
 
     def times(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        """Multiplied out. A term has at most one factor of each party."""
         self.products += len(left) * len(right)
         if self.products > MOST_PRODUCTS:
             raise InputError(f"multiplying out the expression takes more than {MOST_PRODUCTS} products")
@@ -172,6 +184,7 @@ class Parser:
         return total
 
     def bracket(self, opener: str) -> Polynomial:
+        """What it holds. An absolute value is set aside in `absolutes`, and a symbol takes its place."""
         is_absolute = opener in ("|", "abs(", "Abs(")
         if is_absolute and self.is_between_bars:
             raise InputError("an absolute value may not hold another")
@@ -191,6 +204,7 @@ class Parser:
         return {((ABSOLUTE, len(self.absolutes) - 1, 0),): ONE}
 
     def factor(self) -> Polynomial:
+        """A bracket, a function, a number, an observable or an event."""
         if opener := self.take(*_CLOSERS):
             return self.bracket(opener)
         if not self.tokens or self.tokens[-1].lastgroup is None:

@@ -38,6 +38,7 @@ class _PlainLoader(yaml.BaseLoader):
 
 
 def parse_yaml(text: str) -> Any:
+    """Nested lists and dicts, with every scalar as a string."""
     if len(text) > input_limits.EXPRESSION_CHARACTERS:
         raise InputError(f"a YAML file may have at most {input_limits.EXPRESSION_CHARACTERS} characters")
     try:

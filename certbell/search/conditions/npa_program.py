@@ -72,6 +72,7 @@ class ConditionalLevel:
 
     @property
     def reaches_every_term(self) -> bool:
+        """Whether each probability in the expressions is one of the moments."""
         return all(event in self.moments.numbers for one in self.problem.expressions for event in one.terms)
 
     def _vector(self, event: Event) -> Array | None:

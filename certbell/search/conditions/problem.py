@@ -73,6 +73,7 @@ class Problem:
 
     @property
     def has_free_dims(self) -> bool:
+        """Whether the claim is about states of every dimension."""
         return isinstance(self.states, AnyDimension)
 
     @cached_property
@@ -82,6 +83,7 @@ class Problem:
 
     @cached_property
     def scales(self) -> list[fmpq]:
+        """The largest coefficient of each expression."""
         return list(map(scale_of, self.expressions))
 
     @cached_property
@@ -137,6 +139,7 @@ class Problem:
 
     @cached_property
     def vanishing_events(self) -> list[Event]:
+        """Those of all the conditions, each once."""
         return list(dict.fromkeys(event for own in self.vanishing.values() for event in own.weights))
 
     @cached_property

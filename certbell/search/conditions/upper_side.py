@@ -57,6 +57,7 @@ class UpperSide:
 
     @property
     def is_done(self) -> bool:
+        """Whether the best proof so far is good enough."""
         return bool(self._found or self._searches) and self._is_done(self.best.step.bound)
 
     @property

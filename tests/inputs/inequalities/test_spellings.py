@@ -93,6 +93,12 @@ def test_ch_in_every_spelling(tmp_path, joint, alice, bob):
     assert read(saved(tmp_path, f"Clauser and Horne\n{ch(joint, alice, bob)}\n"), "cg") == meant
 
 
+@pytest.mark.parametrize("letters", ["AB", "XY"])
+def test_a_title_may_mention_x_and_y(tmp_path, letters):
+    chsh = "A1 B1\n+ A1 B2 + A2 B1 - A2 B2".translate(str.maketrans("AB", letters))
+    assert read(saved(tmp_path, f"The X1 Y1 plane\n{chsh}")) == read("CHSH")
+
+
 def test_three_late_letters_are_three_parties():
     given = load_inequality("X1 Y1 Z1 - X1 Y2 Z2 - X2 Y1 Z2 - X2 Y2 Z1")
     assert given.inequality == read("Mermin:n=3")
@@ -117,10 +123,11 @@ def test_an_unknown_spelling_is_named_as_such(tmp_path, text, notation):
         (f"P({'0' * 17}|{'1' * 17}) + P({'1' * 17}|{'1' * 17})", "at most 16 parties"),
         (f"E({'1' * 17}) + E({'2' * 17})", "at most 16 parties"),
         ("(" * 20_000 + "A1 B1 + A2 B2" + ")" * 20_000, "nested"),
+        (r"\frac{1}{" * 60 + "2" + "}" * 60 + "A_1 B_1 + A_2", "nested"),
         ("[" * 50 + "A1 B1" + "]" * 50, "nested"),
         ("maximise P(00|11)\nsubject to\nP(00|12) <= 0\nP(00|21) <= 0", "--given"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 @pytest.mark.parametrize("notation", [None, "fc"])
 def test_a_file_is_refused_for_its_true_cause(tmp_path, text, cause, notation):

@@ -16,7 +16,7 @@ AGREEMENT = fmpq(1, 10**75)
 """Relative. A fraction with that denominator comes within about 1e-60 by chance, and within 1e-96 if it is equal."""
 MOST_UNITS = 20
 """How many unrelated irrational numbers are kept to compare the others with, which bounds the time."""
-REMARK = f"irrational coefficients rounded to {DIGITS} digits"
+REMARK = f"rounded to {DIGITS} digits"
 """Goes into the label, so that the theorem says what was stored."""
 
 

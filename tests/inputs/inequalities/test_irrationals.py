@@ -34,7 +34,7 @@ def test_every_spelling_of_one_number_gives_one_decimal(tilt):
 def test_a_table_takes_them_too_and_its_label_says_so(tmp_path):
     given = load_inequality(saved(tmp_path, "0,0,0\n2/sqrt(3),1,1\n0,1,-1\n", "tilt.csv"), "fc")
     assert given.inequality == load_inequality(TILTED).inequality
-    assert given.label == "tilt.csv, irrational coefficients rounded to 16 digits"
+    assert given.label == "tilt.csv, rounded to 16 digits"
     assert "1.154700538379252" in given.notices[0]
 
 

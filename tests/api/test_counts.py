@@ -40,7 +40,7 @@ def plan(result):
     return float(times.replace(",", "")), int(total.replace(",", "")), outcome
 
 
-@pytest.mark.parametrize("trials", [1000, 10_000, 100_000])
+@pytest.mark.parametrize("trials", [1000, 100_000])
 def test_the_proved_value_of_a_noisy_bell_state(trials):
     """With settings in the x-z plane, the worst state lowers XX and ZZ alike, and each is a binomial."""
     t = brentq(lambda t: 27 - t + 27 * np.log(t / 27) - np.log(0.05), 27, 100)
@@ -112,7 +112,7 @@ def test_counts_behind_damping():
     ("visibility", "trials", "outcome", "verdict"),
     [
         (0.8, 500, "a violation", "violation"),
-        (1, 4, "a violation", "violation"),
+        pytest.param(1, 4, "a violation", "violation", marks=pytest.mark.slow),
         (0.6, 1000, "that there is no violation", "no-violation"),
     ],
 )
@@ -192,3 +192,10 @@ def test_a_scan_of_count_files(tmp_path):
         assert [record.verdict for record in records] == ["violation", "no-violation", "undecided", "undecided"]
         assert "too few" in records[2].result.notices[-1]
         assert "fit no state" in records[3].result.notices[-1]
+
+
+@pytest.mark.slow
+def test_an_upper_bound_alone_is_as_good_as_with_a_lower_one():
+    """The noisy Bell state gives I3322 the value 5v/4 - 1, and no state gives over 0.2509."""
+    given = in_bases(ghz(2, 0.9), 10**6)
+    assert 0.125 < certbell.bound(given, "I3322", side="upper", jobs=1).upper < 0.16

@@ -17,7 +17,7 @@ from ...exact.problem import GivenState
 from ..job import Job
 from ..lower.race import QUICK
 from ..one_state import Single
-from .ball import Ball, ball_around
+from .ball import DIAMETER, Ball, ball_around
 from .tomography import Tomography
 from .violation import Candidate
 from .witness import are_constant, on_any_state
@@ -29,9 +29,8 @@ StateSearch: TypeAlias = "Single | NoisySingle"
 Searcher = Callable[[GivenState, fmpq], StateSearch]
 """Makes the search for a state with a radius, behind any channels that were asked for."""
 
-
 WIDE = fmpq(1, 10)
-"""A radius whose margin is much of a typical violation, so that costly relaxations could gain little."""
+"""A radius whose margin is much of a typical violation, so that a bound on all states may be the better one."""
 
 
 def _is_closed(search: StateSearch) -> bool:
@@ -124,21 +123,24 @@ class RegionSearch:
 
     def bound(self, side: str) -> None:
         """Seek the bounds on the "lower" side, the "upper" or "both"."""
+        self._on_fit.bound("lower")
         if side != "upper":
-            self._on_fit.bound("lower")
             self._start_from(self._on_fit)
             self._start_from_worst_state()
-        if side == "lower":
-            return
-        if self.ball.radius <= WIDE and (self.candidate or not self._is_too_wide()):
-            self.on_ball.bound("both")  # its lower bound tells the relaxations where to stop
-            return
-        self.on_ball.prove(cheaply=True)
-        if isinstance(self.on_ball, Single) and not self.shows_no_violation():
-            self.on_ball.upper.try_without_cases(self.job.local_bound)
-            if self.job.settings.is_automatic:
-                self._on_all_states = Single(self.job, GivenState(None), ZERO, self.tomography.given.dims)
-                self._on_all_states.upper.try_without_cases(self.job.local_bound)
+        if side != "lower":
+            self._bound_above()
+
+    def _bound_above(self) -> None:
+        """Relaxations aim at the value of a violation, or else at the local bound, which may be out of reach."""
+        fit_violates = self.candidate or self._candidate_of(self._on_fit)
+        if self.ball.radius < DIAMETER and (fit_violates or not self._is_too_wide()):
+            self.on_ball.bound("both")
+        else:
+            self.on_ball.prove(cheaply=True)
+        is_plain = isinstance(self.on_ball, Single) and self.job.settings.is_automatic
+        if is_plain and self.ball.radius > WIDE and not self.shows_no_violation():
+            self._on_all_states = Single(self.job, GivenState(None), ZERO, self.tomography.given.dims)
+            self._on_all_states.upper.try_without_cases(self.job.local_bound)
 
     def _upper_theorem(self) -> Json:
         found = [(self.on_ball.bound_theorem("upper"), self.ball)]

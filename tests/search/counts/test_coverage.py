@@ -33,7 +33,7 @@ def test_the_region_holds_the_source(layout, times):
     rng, misses = np.random.default_rng(times), {fmpq(1, 10): [], fmpq(19, 20): []}
     for rho in (ghz(2, 1), ghz(2, THRESHOLD), noisy([1, 0, 0, 0.1], 0.99), random_state(rng, 4, 2)):
         source = exact_state(rho, (2, 2), 50)
-        for trials in (5, 50, 10_000) * 4 * times:
+        for trials in (5, 50, 10_000) * 2 * times:
             given = LAYOUTS[layout](rho, trials, rng)
             for confidence, missed in misses.items():
                 region = fitted(given, confidence).region

@@ -2,7 +2,8 @@
 
 python benchmarks/run.py [PART[:SELECTION] ...]
 
-Without arguments it runs every part. Most take a piece of a row's name as the selection; `published` takes a path.
+Without arguments it runs every part. Most take a piece of a row's name as the selection.
+`published` and `facets` take a path.
 """
 
 import timing  # noqa: F401  (before numpy)
@@ -17,6 +18,8 @@ import growth
 import inequality_search
 import local_models
 import lossy_detectors
+import npa_levels
+import under_conditions
 import upper_bounds
 
 PARTS = {
@@ -29,6 +32,9 @@ PARTS = {
     "random": upper_bounds.random,
     "published": upper_bounds.published,
     "detectors": lossy_detectors.main,
+    "npa": npa_levels.levels,
+    "facets": npa_levels.facets,
+    "conditions": under_conditions.main,
     "violations": inequality_search.violations,
     "random-any": inequality_search.random_states,
     "models": local_models.models,

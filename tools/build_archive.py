@@ -125,6 +125,19 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
             "CHSH-damping-one": "threshold phi-plus CHSH --damping 0,p",
         },
     ),
+    "high-levels": (
+        "Bounds over all states, at high levels of NPA",
+        {"CHSH-mod-3": "bound any CHSH-mod:d=3", "I3322-level-4": "bound any I3322 --method npa --level 4"},
+    ),
+    "conditions": (
+        "Bounds under conditions",
+        {
+            "hardy": "bound any 'P(00|11)' --given 'P(00|12) = 0' --given 'P(00|21) = 0' "
+            "--given 'P(11|22) = 0' --outcomes 2",
+            "guessing": "bound any 'PAC(0,0|1,1) + PAC(1,1|1,1)' --given 'CHSH >= 2.5' --outcomes 2",
+            "monogamy": "bound any 'A1 C1 + A1 C2 + A2 C1 - A2 C2' --given 'CHSH >= 2.5'",
+        },
+    ),
     "locality": (
         "Local models for all projective measurements, and the inequalities that bound them",
         {

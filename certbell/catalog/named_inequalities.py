@@ -110,6 +110,12 @@ def magic_square(outcomes: Outcomes) -> Inequality:
     return from_probabilities(outcomes, coefficient)
 
 
+def chsh_mod(outcomes: Outcomes) -> Inequality:
+    """The game won when a + b = xy mod d, for uniform x and y (Buhrman and Massar, Phys. Rev. A 72, 052103 (2005))."""
+    d = len(outcomes[0])
+    return from_probabilities(outcomes, lambda ab, xy: fmpq(int((sum(ab) - xy[0] * xy[1]) % d == 0), d * d))
+
+
 def vertesi_brunner(outcomes: Outcomes) -> Inequality:
     """Vértesi and Brunner, Nat. Commun. 5, 5297 (2014)."""
     table = [[0, 0, 0, -2], [0, 0, -1, 1], [0, -1, 0, 1], [-1, 1, 1, 1]]
@@ -163,6 +169,13 @@ INEQUALITIES = {
     ),
     "magic-square": NamedInequality(
         "magic-square", "the chance to win the Mermin-Peres game; local bound 8/9", lambda: _uniform(3, 4), magic_square
+    ),
+    "CHSH-mod": NamedInequality(
+        "CHSH-mod:d=3",
+        "the chance that a + b = xy mod d, with d settings and d outcomes; local bound 2/3 for d = 3",
+        lambda d: _uniform(d, d),
+        chsh_mod,
+        {"d": integer(2, 7)},
     ),
     "vertesi-brunner": NamedInequality(
         "vertesi-brunner",

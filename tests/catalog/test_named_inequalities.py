@@ -17,6 +17,8 @@ LOCAL_BOUNDS = {
     "Mermin:n=5": 4,
     "Svetlichny": 4,
     "magic-square": fmpq(8, 9),
+    "CHSH-mod:d=2": fmpq(3, 4),
+    "CHSH-mod:d=3": fmpq(2, 3),
 }
 TABLES = {
     "CH": [[0, -1, 0], [-1, 1, 1], [0, 1, -1]],

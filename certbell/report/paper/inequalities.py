@@ -24,6 +24,7 @@ INEQUALITIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "Mermin": ("the Mermin inequality for {parties}", ("Mermin1990",)),
     "Svetlichny": ("the Svetlichny inequality", ("Svetlichny1987",)),
     "magic-square": ("the inequality of the magic square game", ()),
+    "CHSH-mod": ("the inequality of the modular CHSH game with {outcomes}", ()),
     "vertesi-brunner": ("the Vértesi-Brunner inequality", ("VertesiBrunner2014",)),
 }
 STORED_INEQUALITY = "the stored Bell inequality"

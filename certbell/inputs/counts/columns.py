@@ -130,7 +130,7 @@ def _role(word: str) -> Role:
 
 def _party(word: str) -> int | None:
     """Numbered parties sort apart from lettered ones, so that a mixture shows."""
-    if word.isdigit():
+    if re.fullmatch("[0-9]+", word):
         return len(_PARTIES) + int(word)
     return next((k for k, names in enumerate(_PARTIES) if word in names), None)
 

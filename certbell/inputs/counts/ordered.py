@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...exact.number_syntax import shown
 from ...messages import Option
 from .columns import Column, by_party, places_of
-from .listing import MOST_CELLS, Listing
+from .listing import MOST_CELLS, Listing, listed
 from .numerals import is_number
 from .projectors import party_labels
 from .sheet import Sheet, cleaned
@@ -41,15 +41,19 @@ def read_in_order(sheet: Sheet, order: list[Column]) -> Listing:
         )
     used = places_of(columns, "setting", "outcome", "count")
     usual = {k: holds(rows, k, is_number) for k in used}
-    first = next(
-        (n for n, cells in head if len(cells) == width and all(is_number(cells[k]) for k in used if usual[k])), None
-    )
-    if first is None or not any(usual.values()):
-        first = next(n for n, cells in head if len(cells) == width and (cells[0] in [c[0] for _, c in rows[1:]]))
-    header = next((cells for n, cells in head if n == first - 1 and not any(map(is_number, cells))), [])
+    known = {k: {cells[k] for _, cells in rows[1:] if k < len(cells)} for k in used}
+
+    def is_row(cells: list[str]) -> bool:
+        return len(cells) == width and all(is_number(cells[k]) if usual[k] else cells[k] in known[k] for k in used)
+
+    first = next((n for n, cells in head if is_row(cells)), rows[0][0])
+    above = [cells for n, cells in head if n < first][-1:]
+    header = above[0] if above and not any(map(is_number, above[0])) else []
     if not header:
         refuse_damaged_first_row(sheet, Layout(columns, [], first))
     listing = Listing([], is_bell_test=True)
+    if len(header) == width:
+        listing.notices.append(f"took the columns from {Option('order')}, and not from the header {listed(header)}")
     body = sheet.rows(first, width, header, is_label)
     settings, outcomes = (by_party(columns, places_of(columns, role)) for role in ("setting", "outcome"))
     if numbers := places_of(columns, "count"):

@@ -21,6 +21,9 @@ _LONGEST_LINE = 20_000
 _COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/]+[0-9]?[!?]|N/A)|%|//)')
 _RULE = re.compile(r'[-+=_|:\s,;"]*|\s*"?sep=."?\s*')
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sums?|summe|gesamt)\b")
+_SIGN = re.compile(r"(?:^|[,;\s])[-+]{1,2}(?:[,;\s]|$)")
+"""A row of outcomes such as + and - is no rule."""
+_MAY_BE_NO_ROW = re.compile(r"\W*+(?:\w++\W++)?(?i:tot|sum|ges|grand)|\W*$|\s*//")
 _WORD = re.compile(r'"[^"]*"|[^\s"]+(?: [(\[][^\s()\[\]]{1,12}[)\]])?')
 """A unit in brackets stays with the word before it."""
 
@@ -44,14 +47,16 @@ class Sheet:
         line = re.sub(r"(?<=\s)[#%] [^\W\d].*", "", line)
         if not self.separator:
             return [word.strip('"') for word in _WORD.findall(line)]
-        try:
-            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True), [])
-        except csv.Error as error:
-            raise InputError(f"cannot split {shown(line)}: {error}") from None
-        cells = [cleaned(cell) for cell in cells]
+        cells = [cleaned(cell) for cell in self._quoted_cells(line)]
         while cells and not cells[-1]:
             cells.pop()
         return cells
+
+    def _quoted_cells(self, line: str) -> list[str]:
+        try:
+            return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True), [])
+        except csv.Error as error:
+            raise InputError(f"cannot split {shown(line)}: {error}") from None
 
     def first_rows(self, after: int = 0) -> Iterator[Row]:
         """The lines of `head` below a line, but for comments."""
@@ -68,17 +73,17 @@ class Sheet:
         Comments, totals, a repeated header and closing words are passed over. `is_label` tells a row that was cut
         short from such words. Any other line that does not fit is refused.
         """
-        split, closing, totals = self.separator or None, None, []
-        # Most lines need no more than `split`. This finds those that may.
-        is_special = re.compile(
-            r'["#%]|//|(?i:total|sum|gesamt)|--|==|\(' if split else r"[^\w\s.+-]|[a-z]{3}|--"
-        ).search
-        plain_header = [cell for cell in header if cell][:1]
+        separator, closing, totals = self.separator, None, []
+        corner = next(((k, name) for k, name in enumerate(header) if name), (0, None))
         for number, line in islice(enumerate(_lines(self.text), start=1), first - 1, None):
-            cells = line.split(split)
-            is_plain = len(cells) == width and cells[-1].strip() and not is_special(line)
-            if not is_plain or (plain_header and plain_header[0] in line):
-                if _RULE.fullmatch(line) and not re.search(r"(?:^|[,;\s])[-+]{1,8}(?:[,;\s]|$)", line.strip("| ")):
+            # Most lines need no more than to be split.
+            if '"' in line or "(" in line:
+                cells = self._quoted_cells(line) if separator else []
+            else:
+                cells = line.rstrip(separator + " ").split(separator or None)
+            is_plain = len(cells) == width and "#" not in line and "%" not in line and not _MAY_BE_NO_ROW.match(line)
+            if not is_plain or cells[corner[0]].strip() == corner[1]:
+                if _RULE.fullmatch(line) and not _SIGN.search(line.strip("| ")):
                     continue
                 if is_comment(line) or (cells := self.cells(line)) == header or not cells:
                     continue

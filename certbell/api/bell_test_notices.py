@@ -1,12 +1,12 @@
 """What a Bell test's counts show besides their theorem. All of it is in floating point, and proves nothing."""
 
 import math
+from operator import mul
 
 import numpy as np
 from flint import fmpq
 
 from ..checker.counts.bell_test import BellTest, Game
-from ..checker.counts.likelihood import divergence_above, log_tail_above
 from ..checker.theorem import PValueTheorem
 from ..errors import InputError
 from ..exact.counts import GivenBellCounts
@@ -14,8 +14,6 @@ from ..inputs.counts.listing import listed
 from ..messages import Command, Option
 from ..search.bell_test.proof import Analysis
 
-IMPLAUSIBLE = -14
-"""The logarithm of a chance under one in a million. Settings that are so unlikely were not drawn as a game says."""
 BLOCK_TRIALS = 100
 """Equal totals of so many trials or more do not come of chance."""
 FURTHEST_CELLS = 3
@@ -26,10 +24,7 @@ LEAST_DIVERGENCE = 1e-2
 def about_questions(test: BellTest, game: Game, given: GivenBellCounts) -> list[str]:
     """Refuses settings that were plainly not drawn with the game's distribution, as its tail would then be wrong."""
     totals = list(map(sum, test.counts))
-    if len(totals) < 2:
-        return []
-    divergence = divergence_above([totals], [game.distribution]) or fmpq(0)
-    if log_tail_above(divergence, len(totals) - 1) < IMPLAUSIBLE:
+    if not game.explains_settings(test):
         means = [float(chance) * test.trials for chance in game.distribution]
         k = max(range(len(totals)), key=lambda k: abs(totals[k] - means[k]) / math.sqrt(means[k] + 1))
         name = listed([given.settings_name(test.settings[k])])
@@ -46,8 +41,10 @@ def about_questions(test: BellTest, game: Game, given: GivenBellCounts) -> list[
 
 
 def remarks(theorem: PValueTheorem, given: GivenBellCounts, analysis: Analysis) -> list[str]:
-    """Why the verdict is undecided, and what would change it."""
-    if theorem.verdict == "violation" or analysis.is_cut_short:
+    """Why the verdict is undecided, and what would change it; or a doubt about a violation."""
+    if theorem.verdict == "violation":
+        return _uneven_settings(theorem)
+    if analysis.is_cut_short:
         return []
     if theorem.proof.no_signalling is None:
         return [_signalling(theorem.claim.test, given, analysis)]
@@ -66,6 +63,19 @@ def remarks(theorem: PValueTheorem, given: GivenBellCounts, analysis: Analysis) 
         f"The trials are too few. If the frequencies stay as they are, about {_rounded_up(factor * trials):,} "
         f"would do, in place of {trials:,}.{sharper}"
     ]
+
+
+def _uneven_settings(theorem: PValueTheorem) -> list[str]:
+    """A game can be won by the luck of the questions. Its p-value allows for that, but a reader should know."""
+    test, game = theorem.claim.test, theorem.claim.game
+    if game is None:
+        return []
+    rows = zip(game.distribution, test.counts, game.predicate, strict=True)
+    chance = sum(p * sum(map(mul, counts, wins)) / max(sum(counts), 1) for p, counts, wins in rows)
+    return [
+        "Setting by setting, the frequencies do not exceed the game's local bound: the wins in excess come from how "
+        "often each setting was asked. Check that the settings were drawn with the game's distribution."
+    ] * (chance <= theorem.proof.expression.local_bound)
 
 
 def _signalling(test: BellTest, given: GivenBellCounts, analysis: Analysis) -> str:

@@ -147,7 +147,8 @@ def _reading_commands(commands: Any) -> None:
     verify.add_argument(
         "paths", nargs="+", metavar="PATH", help="certificates, folders of them, or - for standard input"
     )
-    verify.add_argument("--state", help="reject a certificate that does not cover this state")
+    verify.add_argument("--state", help="reject a certificate that does not cover this state, or these counts")
+    verify.add_argument("--order", metavar="abxy", help="the columns of a Bell test's counts, as for pvalue")
     explanation = "reject a certificate about another inequality; any keeps local models and violations"
     verify.add_argument("--inequality", help=explanation)
     _given_option(verify, "the conditions under which --inequality is bounded")

@@ -181,6 +181,30 @@ def test_local_models_on_the_facet_seldom_pass(game, samples):
         assert sum(p <= level for p in small) <= binom.ppf(0.999, samples, level)
 
 
+def test_wins_that_come_of_uneven_settings_are_pointed_out():
+    result = pvalue(((A == 0) & (B == 0)) * np.where(X & Y, 60, 100), game="CHSH")
+    assert result.verdict == "violation"
+    assert "how often each setting was asked" in result.notices[-1]
+
+
+def test_verify_confirms_the_counts_and_the_game():
+    more = np.concatenate([DELFT, DELFT[:, :1]], axis=1)
+    plain, game = pvalue(DELFT), pvalue(DELFT, game="CHSH")
+    assert certbell.verify(plain, state=DELFT, order="xyab").log10_p == plain.log10_p
+    assert "leaves out 115 trials" in certbell.verify(game, state=more, order="xyab", inequality="CHSH").notices[-1]
+    for result, named, cause in (
+        (plain, {"state": more}, "other counts"),
+        (game, {"state": DELFT + WINS}, "other counts"),
+        (game, {"state": np.pad(DELFT, [(0, 0), (0, 0), (0, 1), (0, 0)], constant_values=1)}, "other counts"),
+        (game, {"inequality": "A1 B1 - A1 B2 + A2 B1 + A2 B2"}, "another game"),
+        (plain, {"inequality": "CHSH"}, "not about one game"),
+        (plain, {"inequality": "any"}, "not a violation"),
+        (game, {"confidence": "0.99"}, "confidence"),
+    ):
+        with pytest.raises(certbell.Rejected, match=cause):
+            certbell.verify(result, order="xyab", **named)
+
+
 def test_the_command_writes_what_verify_reads(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for name, table, status in (("good", np.where(WINS, 400, 100), 0), ("signals", SIGNALLING, 3)):

@@ -9,7 +9,8 @@ models is a statistic, no larger than the true model's G. So the chance that it 
 Lemma (games; D. Elkouss and S. Wehner, arXiv:1510.07233). Let a win-or-lose game and the number N of trials be fixed
 beforehand, and each trial's settings be drawn afresh from the game's distribution. Whatever happened before, a local
 model wins a trial with a chance of at most the game's local bound b. So it wins W times or more with at most the
-binomial chance, the sum over k >= W of C(N, k) b^k (1 - b)^(N - k).
+binomial chance, the sum over k >= W of C(N, k) b^k (1 - b)^(N - k). A claim whose own counts refute that
+distribution is rejected.
 
 Counts that signal exclude every local model too, and show no nonlocality. So a violation also needs a no-signalling
 p inside the confidence region.
@@ -42,6 +43,8 @@ from .likelihood import (
 
 BINOMIAL_TERMS = 4096
 """Of the tail, so many are added up. A geometric series bounds the rest."""
+SETTINGS_CONFIDENCE = ONE - fmpq(1, 10**6)
+"""Settings that are drawn as a game says fail the test of their totals at most once in a million times."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,14 @@ class Game:
         return test.expression(
             [[chance * v for v in row] for chance, row in zip(self.distribution, self.predicate, strict=True)]
         )
+
+    def explains_settings(self, test: BellTest) -> bool:
+        """Whether the distribution lies in the confidence region of the groups' totals, taken as one group."""
+        totals = [list(map(sum, test.counts))]
+        if free_cells(totals) == 0:
+            return True
+        divergence = divergence_above(totals, [self.distribution])
+        return divergence is not None and divergence <= threshold(free_cells(totals), SETTINGS_CONFIDENCE).below
 
     def wins(self, test: BellTest) -> int:
         """How many of the trials were won."""
@@ -153,7 +164,9 @@ def _read_game(node: Node, test: BellTest) -> Game:
     distribution = tuple(item.rational() for item in chances.items(len(test.settings)))
     chances.require(min(distribution) > 0 and sum(distribution) == 1, "the chances must be positive and add up to 1")
     predicate = tuple(tuple(v.integer(0, 1) for v in row) for row in _cells(node["predicate"], test))
-    return Game(distribution, predicate, read_label(node))
+    game = Game(distribution, predicate, read_label(node))
+    chances.require(game.explains_settings(test), "the counts show that the settings were not drawn with these chances")
+    return game
 
 
 def check_p_value(proof: Node, claim: PValueClaim) -> PValueProof:

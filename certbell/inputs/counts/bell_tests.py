@@ -68,9 +68,9 @@ def bell_counts(listing: Listing, trials: int | None, label: str | None) -> Give
         raise InputError("every count is 0")
     if (every := prod(map(len, sizes))) > len(counts):
         absent = (x for x in product(*(range(len(own)) for own in sizes)) if x not in counts)
-        names = [given.settings_name(x) for x, _ in zip(absent, range(6), strict=False)]
+        first = [given.settings_name(x) for x, _ in zip(absent, range(6), strict=False)]
         more = f" and {every - len(counts) - 6} more" if every - len(counts) > 6 else ""
-        notices.append(f"there are no trials at the settings {listed(names)}{more}")
+        notices.append(f"there are no trials at the settings {listed(first)}{more}")
     scaled, how = with_trials([list(own.values()) for own in counts.values()], trials, listing.are_rates)
     counts = {x: dict(zip(own, numbers, strict=True)) for (x, own), numbers in zip(counts.items(), scaled, strict=True)}
     for x, own in counts.items():

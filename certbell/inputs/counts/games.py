@@ -26,7 +26,7 @@ def played(counts: GivenBellCounts, given: GivenInequality) -> tuple[BellTest, G
     outcomes = given.inequality.outcomes
     if len(outcomes) != len(counts.outcomes):
         raise InputError(f"the game has {len(outcomes)} parties, but the counts have {len(counts.outcomes)}")
-    rules = _as_stated(*given.game) if given.game else _recovered(given.inequality)
+    rules = rules_of(given)
     for party, (own, names) in enumerate(zip(outcomes, counts.setting_names, strict=True), start=1):
         if len(names) < len(own):
             raise InputError(
@@ -48,6 +48,11 @@ def played(counts: GivenBellCounts, given: GivenInequality) -> tuple[BellTest, G
         notices.append(f"left out {sum(others.values())} trials at settings that the game never asks: {unasked}")
     chances, predicate = zip(*rules.values(), strict=True)
     return test, Game(chances, predicate, given.label), notices
+
+
+def rules_of(given: GivenInequality) -> Rules:
+    """A game's own, or those of the game that an inequality is equivalent to."""
+    return _as_stated(*given.game) if given.game else _recovered(given.inequality)
 
 
 def _as_stated(distribution: Any, predicate: Any) -> Rules:

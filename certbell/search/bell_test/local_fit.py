@@ -108,7 +108,8 @@ def _newton_step(columns: Array, weights: Array, q: Array) -> Array | None:
     system = np.vstack([np.sqrt(q)[:, None] * (columns / local[:, None] - 2), np.ones(len(weights))])
     lengths = np.linalg.norm(system, axis=0)
     # The triangular factor poses the same problem in fewer rows.
-    square = np.linalg.qr(np.column_stack([system / lengths, np.append(np.zeros(len(q)), 1)]), mode="r")
+    problem = np.column_stack([system / lengths, np.append(np.zeros(len(q)), 1)])
+    square = np.asarray(np.linalg.qr(problem, mode="r"))
     try:
         target = nnls(square[:, :-1], square[:, -1], maxiter=30 * len(weights))[0] / lengths
     except RuntimeError:

@@ -14,6 +14,8 @@ import tempfile
 from pathlib import Path
 
 import against_peers
+import bell_tests
+import counts
 import growth
 import inequality_search
 import local_models
@@ -35,6 +37,10 @@ PARTS = {
     "npa": npa_levels.levels,
     "facets": npa_levels.facets,
     "conditions": under_conditions.main,
+    "fixed-dimensions": upper_bounds.fixed_dimensions,
+    "counts": counts.commands,
+    "counts-cvxpy": counts.against_cvxpy,
+    "pvalue": bell_tests.main,
     "violations": inequality_search.violations,
     "random-any": inequality_search.random_states,
     "models": local_models.models,

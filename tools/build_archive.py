@@ -28,6 +28,8 @@ HORODECKI_SAMPLES = (
     "0.6",
     "1",
 )
+KRIEBEL = "'10*(A1*B1 + A1*B2 + A2*B1 - A2*B2) + 3/5*P(00|31) + 3/5*P(11|31) + 4/5*P(20|32)' --outcomes '2,2,3;2,2'"
+"""An expression for which a qubit POVM with three outcomes beats all projectors (Kriebel, 2026)."""
 
 SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "collins-gisin": (
@@ -112,6 +114,32 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
             }.items()
         },
     ),
+    "povms": (
+        "All POVMs with three outcomes",
+        {
+            "qutrits-CGLMP": "threshold isotropic:d=3 CGLMP:d=3 --tol 1e-4",
+            "kriebel-bell-state": f"bound phi-plus {KRIEBEL}",
+        },
+    ),
+    "fixed-dimensions": (
+        "All states of given dimensions",
+        {
+            "I3322": "bound any:dims=2x2 I3322",
+            "vertesi-brunner": "bound any:dims=2x2 vertesi-brunner",
+            "vertesi-brunner-qutrits": "bound any:dims=3x3 vertesi-brunner --side lower",
+            "kriebel-projectors": f"bound any:dims=2x2 {KRIEBEL} --projective",
+            "kriebel-povms": f"bound any:dims=2x2 {KRIEBEL}",
+        },
+    ),
+    "counts": (
+        "Made-up counts from the tomography of two qubits",
+        {
+            "violation": "prove docs/examples/counts.csv CHSH",
+            "good-detectors": "prove docs/examples/counts.csv CH --efficiency 0.85",
+            "poor-detectors": "prove docs/examples/counts.csv CH --efficiency 0.75",
+        },
+    ),
+    "bell-tests": ("Bell tests", {"delft": "pvalue certificates/bell-tests/delft.csv --game CHSH"}),
     "channels": (
         "Lossy detectors and local noise",
         {

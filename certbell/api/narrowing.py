@@ -53,7 +53,8 @@ def _require_a_reading(given: GivenInequality, conditions: Sequence[Condition], 
 def _require_confidence(asked: object, theorem: StateTheorem) -> None:
     source = source_of(theorem.claim.states)
     if not isinstance(source, Region) or source.confidence < confidence_from(asked):
-        raise Rejected("the theorem does not have that confidence")
+        least = f"{float(confidence_from(asked)):g}"
+        raise Rejected(f"the theorem does not have a confidence of {least}; {Option('confidence')} sets the least")
 
 
 def _require_source(given: GivenState | GivenCounts, reading: Options, theorem: StateTheorem) -> None:
@@ -89,7 +90,7 @@ def narrowed(
     result: Result, state: object, inequality: object, given: str | Sequence[str] | None, reading: Options
 ) -> Result:
     """Rejects the result if no theorem is about all that was named."""
-    first = _about_states(result._theorems[0])
+    first = next(theorem for theorem in result._theorems if isinstance(theorem, StateTheorem))
     parties = first.claim.parties
     tests: list[Callable[[StateTheorem], None]] = []
     notices: list[str] = []
@@ -110,13 +111,15 @@ def narrowed(
         )
         tests.append(partial(_require_a_reading, expression, conditions))
         notices += expression.notices
+    needs_confidence = reading.get("confidence") is not None
     if state is not None:
         source = _source(state, parties, reading)
         tests.append(partial(_require_source, source, reading))
         notices += source.notices
+        needs_confidence = isinstance(source, GivenCounts) or (needs_confidence and not reading.get("fit"))
     elif _channels(reading, first).values:
         tests.append(lambda theorem: require_channels(theorem, _channels(reading, theorem)))
-    if reading.get("confidence") is not None and not reading.get("fit"):
+    if needs_confidence:
         tests.append(partial(_require_confidence, reading.get("confidence")))
     matching, reasons = [], []
     for finding in result.theorems:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, cast
 from ..checker import limits as checker_limits
 from ..checker.channels import KINDS
 from ..checker.errors import Rejected
+from ..checker.theorem import PValueTheorem
 from ..errors import InputError
 from ..messages import Option
 from .keywords import READING_KEYWORDS, listing, public_call
@@ -85,6 +86,7 @@ def verify(
     inequality: object = None,
     limits: Mapping[str, int] | None = None,
     given: str | Sequence[str] | None = None,
+    order: str | Sequence[str] | None = None,
     **reading: Any,
 ) -> Result:
     """Check a certificate in exact arithmetic: a path, bytes, a binary file or a `Result`. Raises `Rejected`.
@@ -93,6 +95,7 @@ def verify(
     The inequality "any" keeps local models and violations. The options say how to read those two, as for `prove`.
     A theorem about channels counts for a state only with those channels, and one under conditions counts for an
     inequality only with the same `given`. `limits` changes the checker's limits, as in {"terms": 10**8}.
+    For a p-value, `state` is the counts of the Bell test, read with `order`, and `inequality` is its game.
     """
     if unknown := reading.keys() - READING_KEYWORDS.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -102,6 +105,10 @@ def verify(
     with checker_limits.changed(limits or {}), _limits_pointed_out():
         result = _checked(certificate)
         if any(one is not None for one in (state, inequality, given, *map(reading.get, (*KINDS, "confidence")))):
+            if all(isinstance(theorem, PValueTheorem) for theorem in result._theorems):
+                from . import bell_test_narrowing
+
+                return bell_test_narrowing.narrowed(result, state, inequality, order, cast("Options", reading))
             from .narrowing import narrowed
 
             return narrowed(result, state, inequality, given, cast("Options", reading))

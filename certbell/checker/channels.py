@@ -13,7 +13,7 @@ of projective measurements only if at most two outcomes occur. A channel does no
 radius about the source is a radius about the noisy state as well.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import isqrt, prod
@@ -21,7 +21,7 @@ from math import isqrt, prod
 from flint import fmpq
 
 from .errors import Rejected
-from .inequality import Event, Inequality
+from .inequality import Event, Inequality, Outcomes
 from .limits import allow, reserve
 from .matrix import ONE, ZERO, Entries, Matrix, collect
 from .reader import Node
@@ -100,7 +100,7 @@ def _images(channels: Channels, party: int, dim: int) -> dict[tuple[int, int], E
     if (amplitude := rational_root(1 - damping)) is None:
         raise Rejected("1 - damping is not the square of a rational")
     coherence = amplitude * (1 - dephasing) * (1 - depolarising)
-    reserve(2 * dim * dim)
+    reserve(16 * dim * dim)
     images: dict[tuple[int, int], Entries] = {}
     for i, j in product(range(dim), repeat=2):
         weights = [((i, j), clicks * coherence)]
@@ -171,10 +171,16 @@ def with_loss(inequality: Inequality, channels: Channels, missing: Missing) -> I
     return inequality
 
 
-def ways_to_count(outcomes: Sequence[Sequence[int]], channels: Channels) -> list[Missing]:
-    """Every way to count the missing clicks, the last setting varying fastest. A party without loss has one."""
-    lossy = [channels.value("efficiency", party) < 1 for party in range(len(outcomes))]
-    choices = [[count if loses else 1 for count in counts] for counts, loses in zip(outcomes, lossy, strict=True)]
-    allow("cases", total := prod(map(prod, choices)))
-    reserve(total * len(outcomes))
-    return list(product(*(product(*map(range, counts)) for counts in choices)))
+def _choices(outcomes: Outcomes, channels: Channels) -> list[list[int]]:
+    """How many outcomes a missing click could count as, by party and setting. Without loss there is no choice."""
+    return [[n if channels.harm("efficiency", party) else 1 for n in counts] for party, counts in enumerate(outcomes)]
+
+
+def count_ways(outcomes: Outcomes, channels: Channels) -> int:
+    """The length of `ways_to_count`."""
+    return prod(map(prod, _choices(outcomes, channels)))
+
+
+def ways_to_count(outcomes: Outcomes, channels: Channels) -> Iterator[Missing]:
+    """Every way to count the missing clicks, the last setting varying fastest."""
+    return product(*(product(*map(range, counts)) for counts in _choices(outcomes, channels)))

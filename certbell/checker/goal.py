@@ -6,9 +6,10 @@ A rule returns a number u. It vouches that for each choice of measurements M in 
 Part (ii) is linear in the state, so bounds at the two ends of a segment hold along all of it. Without a given state
 there is only (i).
 
-A value is linear in each measurement, so it peaks at extreme POVMs. That step is taken once, at the root, where no
-cut is in force. So the measurements in a case are the extreme POVMs, or under a projective claim the projective
-measurements, that agree with what is `known` and meet the cuts. An extreme POVM with two outcomes is projective.
+A value is linear in each measurement, so it peaks at extreme POVMs. That step is taken at the root and in `channel`,
+where no cut is in force. So the measurements in a case are the extreme POVMs, or under a projective claim the
+projective measurements, that agree with what is `known` and meet the cuts. An extreme POVM with two outcomes is
+projective.
 """
 
 from collections.abc import Callable, Mapping

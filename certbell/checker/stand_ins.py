@@ -4,14 +4,25 @@ Behind channels, a proof names the channels at which it works. They must be at l
 claim for a lower bound, and at most as strong for an upper bound or a local model: see `channels.py`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import assert_never
 
-from .channels import KINDS, NO_CHANNELS, NOISES, Channels, passed_through, read_channels, ways_to_count, with_loss
+from .channels import (
+    KINDS,
+    NO_CHANNELS,
+    NOISES,
+    Channels,
+    count_ways,
+    passed_through,
+    read_channels,
+    ways_to_count,
+    with_loss,
+)
 from .claim import Claim, LocalityClaim
 from .conditions import lagrangian
 from .counts.region import Region, enclosing_ball
 from .goal import AnyDimension, FixedDimensions, Goal, GoalStates
+from .limits import allow
 from .matrix import ZERO
 from .reader import Node
 from .state import State
@@ -77,16 +88,22 @@ def _split_channels(proof: Node, claim: Claim | LocalityClaim) -> tuple[Channels
     return channels, NO_CHANNELS
 
 
-def upper_goals(proof: Node, claim: Claim, source: Bounded) -> list[Goal]:
-    """The goals at the roots of the trees: for each end of the source, one for each way to count missing clicks."""
+def upper_goals(proof: Node, claim: Claim, source: Bounded) -> Iterator[tuple[Node, Goal]]:
+    """Each tree with the goal at its root: for each end of the source, one for each way to count missing clicks."""
     on_state, on_outcomes = _split_channels(proof, claim)
     bounded = lagrangian(proof["multipliers"], claim.inequality, claim.given) if claim.given else claim.inequality
-    expressions = [with_loss(bounded, on_outcomes, way) for way in ways_to_count(bounded.outcomes, on_outcomes)]
-    ends = [passed_through(end, on_state) if isinstance(end, State) else end for end in _ends(source)]
-    return [Goal(expression, end, source.radius, claim.projective) for end in ends for expression in expressions]
+    ends, ways = _ends(source), count_ways(bounded.outcomes, on_outcomes)
+    allow("cases", ways)
+    trees = iter(proof["upper"].items(len(ends) * ways))
+    for end in ends:
+        states = passed_through(end, on_state) if isinstance(end, State) else end
+        for way in ways_to_count(bounded.outcomes, on_outcomes):
+            yield next(trees), Goal(with_loss(bounded, on_outcomes, way), states, source.radius, claim.projective)
 
 
-def modelled_states(proof: Node, claim: LocalityClaim, source: Bounded) -> list[State]:
-    """The states that need a ground. Loss in the outcomes needs none, since a party can add it to its answers."""
+def modelled_states(proof: Node, claim: LocalityClaim, source: Bounded) -> Iterator[tuple[Node, State]]:
+    """Each ground with its state. Loss in the outcomes needs none, since a party can add it to its answers."""
     on_state, _ = _split_channels(proof, claim)
-    return [passed_through(end, on_state) for end in _ends(source) if isinstance(end, State)]
+    ends = [end for end in _ends(source) if isinstance(end, State)]
+    for ground, end in zip(proof["grounds"].items(len(ends)), ends, strict=True):
+        yield ground, passed_through(end, on_state)

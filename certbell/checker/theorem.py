@@ -169,9 +169,7 @@ def _check_bounds(proof: Node, claim: Claim, version: int) -> BoundTheorem:
         proof["lower"].require(claim.lower <= found.value, "the witness does not reach the lower bound claimed")
     if claim.upper is not None:
         ball = bounded_source(proof, claim)
-        goals = upper_goals(proof, claim, ball)
-        roots = proof["upper"].items(len(goals))
-        headroom = claim.upper - max(tree.bound(root, goal) for root, goal in zip(roots, goals, strict=True))
+        headroom = claim.upper - max(tree.bound(root, goal) for root, goal in upper_goals(proof, claim, ball))
         proof["upper"].require(headroom >= 0, "the proof gives a larger upper bound than the one claimed")
     if local_bound is None:
         return ConditionalTheorem(claim, found, tree.rules_used, headroom, _CHECKED)
@@ -181,9 +179,8 @@ def _check_bounds(proof: Node, claim: Claim, version: int) -> BoundTheorem:
 def _check_locality(proof: Node, claim: LocalityClaim, version: int) -> LocalityTheorem:
     inside = _inside(proof, claim, "grounds", *keys_from_above(claim))
     ball = bounded_source(proof, claim)
-    states = modelled_states(proof, claim, ball)
     alone, grounds = not isinstance(source_of(claim.states), Segment), []
-    for node, state in zip(proof["grounds"].items(len(states)), states, strict=True):
+    for node, state in modelled_states(proof, claim, ball):
         grounds.append(check_ground(node, state, claim.projective, alone, version))
         node.require(ball.radius <= grounds[-1].radius, "the ground does not bear the radius claimed")
     return LocalityTheorem(claim, tuple(grounds), _CHECKED, inside, ball)

@@ -64,7 +64,7 @@ def _check_given(given: str, as_json: bool, options: dict[str, Any]) -> set[int 
 
 
 def run(arguments: Namespace) -> int:
-    options = {name: getattr(arguments, name) for name in ("state", "inequality", "given", *READING_KEYWORDS)}
+    options = {name: getattr(arguments, name) for name in ("state", "inequality", "given", "order", *READING_KEYWORDS)}
     options["limits"] = limits_from(arguments)
     statuses = {status for given in arguments.paths for status in _check_given(given, arguments.json, options)}
     return next((status for status in (console.REJECTED, console.BAD_INPUT) if status in statuses), console.PROVED)

@@ -89,7 +89,17 @@ def ranked(dim, tree):
     return in_second_format(on_noise([dim], notation.split(0, 0, cases), blank([[2]])))
 
 
+def lossy(settings):
+    """With no tree for any of its ways to count the missing clicks."""
+    channels = {"efficiency": ["1/2", "1/2"]}
+    states = {"kind": "channels", "source": build.ANY, "channels": channels}
+    stated = notation.theorem(states, blank([[2] * settings] * 2), upper=(1,))
+    stated["proof"] |= {"channels": channels, "loss": "outcomes"}
+    return encoded({"format": "certbell/3", "theorems": [stated]})
+
+
 OVERSIZED = {
+    "ways to count missing clicks": ("cases", lambda: lossy(10)),
     "product rows": (
         "terms",
         lambda: ranked(2, step("product", weight="1", blocks=[{"monomials": [[]] * 2100, "factor": [""]}])),

@@ -10,7 +10,7 @@ from ..subjects.subject import Mood
 from ..wording.checked_labels import embedded_name
 from ..wording.markup import Item, Markup
 from ..wording.numerals import BRIEF, FULL, Rounding, shortest
-from ..wording.phrases import capitalised, counted, listed, scenario
+from ..wording.phrases import capitalised, counted, listed, scenario, setting_name
 from ..wording.typed_inequality import shortest_formula
 from .bounds import lower_steps
 from .presenter import VERDICTS, Naming, Presenter, plain
@@ -56,6 +56,14 @@ class UnderConditions(Presenter):
         """Over all states there is one largest value, and stored states have one each."""
         return "over" if self.subject.one_of_all() else "for"
 
+    def _outcomes(self) -> str:
+        """Unless all are two. A formula does not show an outcome that it never names, and that can change the bound."""
+        outcomes = self.theorem.claim.inequality.outcomes
+        if max(map(max, outcomes)) == 2:
+            return ""
+        counts = (f"{n} for {setting_name(party, x)}" for party, own in enumerate(outcomes) for x, n in enumerate(own))
+        return f" (outcomes: {', '.join(counts)})"
+
     def _relations(self) -> list[tuple[str, str]]:
         """The symbol of each condition's expression, and the rest of the condition."""
         given = zip(list(self._expressions)[1:], self.theorem.claim.given, strict=True)
@@ -75,7 +83,7 @@ class UnderConditions(Presenter):
     def statement(self, markup: Markup) -> str:
         given = listed([self._typed(symbol, markup, relation) for symbol, relation in self._relations()])
         states = self.subject.phrase(Mood.NEUTRAL, markup) + self.where(markup) + self.scope()
-        about = f"{self._typed('f', markup)} {self._preposition} {states}"
+        about = f"{self._typed('f', markup)} {self._preposition} {states}{self._outcomes()}"
         return f"{VERDICTS[self.verdict]} on {about}, given {given}: {self._finding(markup, FULL)}."
 
     def sentence(self, markup: Markup) -> str:
@@ -84,7 +92,7 @@ class UnderConditions(Presenter):
     def claim(self, states: Naming, markup: Markup, in_window: bool = False) -> str:
         given = listed([self._written(symbol, markup, relation) for symbol, relation in self._relations()])
         named = states(Mood.NEUTRAL, markup) + " with projective measurements" * self.projective
-        about = f"{self._written('f', markup)} {self._preposition} {named}"
+        about = f"{self._written('f', markup)} {self._preposition} {named}{self._outcomes()}"
         return f"consider {about}. Given {given}, {self._finding(markup, BRIEF)}"
 
     def notation(self, markup: Markup) -> list[str]:

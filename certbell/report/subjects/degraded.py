@@ -23,7 +23,9 @@ class BehindChannels(Subject):
         self.has_loss = "efficiency" in states.channels.values
 
     def _behind(self, source: str, markup: Markup) -> str:
-        return f"{source}{self._source.before_channels} {channels_phrase(self._channels, markup)}"
+        # Or a ball about the source could be read as one about the noisy state.
+        between = " when tested" if self.radius else self._source.before_channels
+        return f"{source}{between} {channels_phrase(self._channels, markup)}"
 
     def phrase(self, mood: Mood, markup: Markup) -> str:
         return self._behind(self._source.phrase(mood, markup), markup)

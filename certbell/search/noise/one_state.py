@@ -7,12 +7,11 @@ Where there are too many ways, loss goes into the state as well, as one more lev
 
 from copy import copy
 from dataclasses import dataclass, field, replace
-from math import prod
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from ...checker.channels import Channels, Missing, passed_through, ways_to_count, with_loss
+from ...checker.channels import Channels, Missing, count_ways, passed_through, ways_to_count, with_loss
 from ...checker.matrix import ZERO
 from ...checker.rules.relabel import Renaming
 from ...checker.state_sets import Degraded
@@ -59,9 +58,7 @@ class NoisySingle:
         self._grows, self._weaker = grows, provable(channels, stronger=False)
         self._ways: dict[int, _Way] = {}
         """By their numbers in the checker's order."""
-        outcomes = job.inequality.outcomes
-        lossy_counts = [n for party, own in enumerate(outcomes) if channels.harm("efficiency", party) for n in own]
-        if prod(lossy_counts) <= MOST_WAYS:
+        if count_ways(job.inequality.outcomes, channels) <= MOST_WAYS:
             self._list_ways()
         elif given.state:
             lossy = replace(given, state=(state := passed_through(given.state, self._weaker)), member_of=None)

@@ -44,6 +44,8 @@ PARTS = {
     "violations": inequality_search.violations,
     "random-any": inequality_search.random_states,
     "models": local_models.models,
+    "joint-models": local_models.joint_models,
+    "verify-werner": local_models.archived,
     "model-reach": local_models.reach,
 }
 

@@ -3,6 +3,7 @@
 python tools/build_archive.py [PART OF A FILE NAME ...]
 """
 
+import os
 import shlex
 import sys
 import time
@@ -139,7 +140,10 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
             "poor-detectors": "prove docs/examples/counts.csv CH --efficiency 0.75",
         },
     ),
-    "bell-tests": ("Bell tests", {"delft": "pvalue certificates/bell-tests/delft.csv --game CHSH"}),
+    "bell-tests": (
+        "The p-value of a made-up Bell test",
+        {"196-wins-in-245": "pvalue docs/examples/bell-test.csv --game CHSH"},
+    ),
     "channels": (
         "Lossy detectors and local noise",
         {
@@ -194,6 +198,7 @@ def index() -> str:
 
 
 def main(wanted: list[str]) -> None:
+    os.chdir(ARCHIVE.parent)  # the commands name their files from there
     for folder, (_, entries) in SECTIONS.items():
         (ARCHIVE / folder).mkdir(parents=True, exist_ok=True)
         for name, words in entries.items():

@@ -167,4 +167,7 @@ def by_party(columns: list[Column], places: list[int]) -> list[int]:
             names = listed(columns[k].name for k in places)
             raise InputError(f"cannot tell which party each of the columns {names} is about: keep one for each party")
         return sorted(places, key=lambda k: columns[k].party or 0)
+    headers = [columns[k].name.lower() for k in places]
+    if len({name[:-1] for name in headers}) == 1 and all(name[-1:] in _OUTCOME_LETTERS for name in headers):
+        return sorted(places, key=lambda k: columns[k].name.lower())  # such as pola and polb
     return places

@@ -18,7 +18,7 @@ from ...exact.typed_number import Number
 from ...messages import Option
 from ..files.json_input import REMARKS, parse_json
 from .columns import Column
-from .listing import Entry, Listing, require_few
+from .listing import Entry, Listing, listed, require_few
 from .numerals import read_value
 from .ordered import unpacked
 from .projectors import is_projector, local_basis, party_labels
@@ -30,6 +30,7 @@ NO_BASES = (
 _PRINTED_DICT = re.compile(
     r"(?m)^[ \t]*(?:([\w,()' -]{1,40}?)[ \t]*[:=]?[ \t]*)??(?:Counter\()?(\{[^{}\n]*\})\)?,?[ \t]*$"
 )
+_PLAIN_KEY = re.compile(r"(?:n_|num_)?(?:shots|qubits|parties|trials)|date|timestamp|run|seed|id|title|notes?|author")
 _OUTCOME = re.compile(r"0x[0-9a-f]+|[-+0-9, ]+")
 
 
@@ -60,8 +61,8 @@ def _as_json(text: str) -> str:
     return re.sub(r"\bNone\b", "null", text.replace("'", '"'))
 
 
-def document_reader(document: Any, order: list[Column] | None) -> Callable[[], Listing] | None:
-    """What reads the document, if it is one of labelled counts."""
+def document_reader(document: Any, order: list[Column] | None, depth: int = 0) -> Callable[[], Listing] | None:
+    """What reads the document, if it is one of labelled counts. `depth` counts the dicts around it."""
     if isinstance(document, list | tuple) and document and all(isinstance(item, Mapping) for item in document):
         if any(isinstance(item.get("counts"), Mapping) for item in document):
             is_qiskit = any(isinstance(item.get("metadata"), Mapping) for item in document)
@@ -70,8 +71,13 @@ def document_reader(document: Any, order: list[Column] | None) -> Callable[[], L
     if not isinstance(document, Mapping):
         return None
     members = {key: value for key, value in document.items() if key not in REMARKS}
-    if len(members) == 1 and (inner := members.get("counts", members.get("data"))) is not None:
-        return document_reader(inner, order) if isinstance(inner, Mapping | list) and "counts" not in inner else None
+    wrappers = [key for key in ("counts", "data") if isinstance(members.get(key), Mapping | list)]
+    if depth < 2 and len(wrappers) == 1:
+        reader = document_reader(members.pop(wrappers[0]), order, depth + 1)
+        return reader and partial(_beside, list(map(str, members)), reader)
+    if depth < 2 and (others := [key for key in members if _PLAIN_KEY.fullmatch(str(key))]):
+        reader = document_reader({key: members[key] for key in members if key not in others}, order, 2)
+        return reader and partial(_beside, others, reader)
     labels = [_label(key) for key in members]
     if members and _most(isinstance(value, Mapping) and _is_tally(value, True) for value in members.values()):
         return partial(_from_bases, members)
@@ -83,6 +89,17 @@ def document_reader(document: Any, order: list[Column] | None) -> Callable[[], L
     if _is_tally(members):
         return (lambda: unpacked(_flat(members), order)) if order else _lacks_bases
     return None
+
+
+def _beside(keys: list[str], reader: Callable[[], Listing]) -> Listing:
+    """A key beside the counts may change their meaning, so only the plainly harmless are passed over."""
+    if unknown := [key for key in keys if not _PLAIN_KEY.fullmatch(key)]:
+        raise InputError(
+            f"cannot tell what {listed(unknown)} would mean for the counts: apply it to them, or delete it"
+        )
+    listing = reader()
+    listing.notices += [f"passed over {listed(keys)}"] * bool(keys)
+    return listing
 
 
 def _most(tests: Iterable[bool]) -> bool:

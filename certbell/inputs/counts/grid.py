@@ -1,12 +1,13 @@
-"""A table with projectors along both edges."""
+"""Tables whose header holds labels: projectors, with or without more down the side, or bases."""
 
 import re
+from itertools import islice
 
 from ...errors import InputError
 from ...exact.number_syntax import shown
 from ..files import topics
 from ..files.remarks import look_for
-from .listing import Entry, Listing, listed, require_few
+from .listing import MOST_CELLS, Entry, Listing, listed, require_few
 from .numerals import is_number, read_column
 from .projectors import is_projector
 from .sheet import Row, Sheet, cleaned
@@ -57,3 +58,42 @@ def read_grid(sheet: Sheet, header: list[str], below: list[Row]) -> Listing:
         for (line, own, other, _), count in zip(cells, counts, strict=True)
     ]
     return Listing(entries, notices, are_rates=are_rates(titles))
+
+
+def is_one_row(header: list[str], below: list[Row]) -> bool:
+    """Whether this line has projectors, and the only row below has a count for each."""
+    has_counts = len(below) == 1 and len(below[0][1]) == len(header) and holds(below, 0, is_number)
+    return has_counts and all(map(is_projector, header)) and are_settings([(0, [cell]) for cell in header], [0])
+
+
+def read_one_row(sheet: Sheet, header: list[str], row: Row) -> Listing:
+    """For a layout that `is_one_row`."""
+    line, titles = f"line {row[0]}", sheet.titles(row[0], header)
+    counts = read_column(row[1], [f"{line} ({listed([label])})" for label in header], "count", sheet.separator)
+    entries = [Entry((), (label,), count, line) for label, count in zip(header, counts, strict=True)]
+    return Listing(entries, heeded(titles), are_rates=are_rates(titles))
+
+
+def is_by_outcome(header: list[str], below: list[Row]) -> bool:
+    """Whether this line has bases, and each row below starts with an outcome, as a data frame made of a dict has it."""
+    has_bases = len(header) > 2 and all(re.fullmatch("[XYZ]{2,}", cell) for cell in header[1:])
+    return (
+        has_bases
+        and holds(below, 0, lambda cell: bool(re.fullmatch("[01]+|[-+]+", cell)))
+        and holds(below, 1, is_number)
+    )
+
+
+def read_by_outcome(sheet: Sheet, header: list[str], first: int) -> Listing:
+    """For a layout that `is_by_outcome`."""
+    top = [""] * bool(re.fullmatch("[XYZ]{2,}", header[0])) + header  # no corner
+    rows = list(islice(sheet.rows(first, len(top), header, is_label), MOST_CELLS // len(top) + 1))
+    require_few(len(rows) * len(top))
+    cells = [(f"line {n}", top[k], cleaned(row[0]), cleaned(row[k])) for n, row in rows for k in range(1, len(top))]
+    where = [f"{line} ({listed([f'{basis} {outcome}'])})" for line, basis, outcome, _ in cells]
+    counts, titles = (
+        read_column([cell[-1] for cell in cells], where, "count", sheet.separator),
+        sheet.titles(first, header),
+    )
+    entries = [Entry((x,), (a,), count, line) for (line, x, a, _), count in zip(cells, counts, strict=True)]
+    return Listing(entries, heeded(titles, has_bits=True) + sheet.notices, are_rates=are_rates(titles))

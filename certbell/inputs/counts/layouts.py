@@ -1,5 +1,6 @@
 """Telling whether a file or an object holds counts, and in which layout."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...exact.counts import FIRST_BELL_LAYOUT
+from ...exact.counts import FIRST_BELL_LAYOUT, FIRST_LAYOUT
 from ...exact.number_syntax import shown
 from ...messages import Option
 from ..files.detection import choose, read_file, variables_in
@@ -29,6 +30,8 @@ from .sheet import sheet_of
 from .tables import table_reader
 
 Reader = Callable[[], Listing | Measured]
+_LONGEST_ARRAY = 32 * MOST_CELLS
+"""In characters. A longer one cannot be counts."""
 
 
 def reader_of(source: Any, options: StateOptions, order: list[Column] | None, is_expected: bool) -> Reader | None:
@@ -67,13 +70,16 @@ def _noting_sheet(title: str, reader: Reader, has_others: bool) -> Listing | Mea
 
 
 def _of_text(text: str, options: StateOptions, order: list[Column] | None, is_expected: bool) -> Reader | None:
+    if re.search(r'"(?:matrix|ket|real)"\s*:', text[:2000]):
+        return None  # a state, which may be too long to read twice
     try:
         document = documents.parsed(text)
     except InputError as error:
         return partial(_fail, str(error))
     if document is not None:
         return _of_object(document, options, order, is_expected)
-    if text.lstrip()[:1] == "[" or "(:,:," in text[:2000]:
+    has_four_axes = re.match(r"(?:\s*\[){4}|\s*\w*\(:,:,1,1", text) and len(text) < _LONGEST_ARRAY
+    if has_four_axes or (is_expected and re.match(r"\s*\[\s*\[", text)):
         with suppress(InputError):
             if reader := _of_variables(variables_in(text), options, order, is_expected):
                 return reader
@@ -87,6 +93,12 @@ def _of_text(text: str, options: StateOptions, order: list[Column] | None, is_ex
         is_long = len(sheet.head) > len(rows[0]) > 3 and len({x for cells in rows for x in cells[:4]}) <= 4
         if is_expected or is_packed or (is_long and all(x.lstrip("+-") in "012" for cells in rows for x in cells[:4])):
             return _lacks_order
+    words = re.findall(r"[\w.]+", " ".join(line for _, line in sheet.head))
+    bases, numbers = ([word for word in words if re.fullmatch(own, word)] for own in ("[IXYZ]{2,4}", "[1-9][0-9]+"))
+    if 2 < len(set(bases)) <= len(numbers) / 2 and "I" not in "".join(bases):
+        return partial(
+            _fail, f"these look like counts, but nothing says which outcome each is for: write {FIRST_LAYOUT}"
+        )
     return None
 
 

@@ -29,7 +29,7 @@ _SPELLINGS = {
     **{sign + axis: pair[k] for axis, pair in PAULI_BASES.items() for k, sign in enumerate("+-")},
 }
 _ALPHABETS = tuple(map(re.compile, ("[XYZ][-+01]", "[-+][XYZ]", "[HVDARLPM]|[-+]I|[-+01]")))
-_DECORATION = re.compile(r"""[|⟨⟩<>()\[\]"'⊗*,;_\s]""")
+_DECORATION = re.compile(r"""[|⟨⟩<>()\[\]"'⊗*,;:_\s]""")
 
 
 def projector_letters(label: str) -> str | None:

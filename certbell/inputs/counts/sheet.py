@@ -24,8 +24,8 @@ _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sums?|summe|gesamt)\b")
 _SIGN = re.compile(r"(?:^|[,;\s])[-+]{1,2}(?:[,;\s]|$)")
 """A row of outcomes such as + and - is no rule."""
 _MAY_BE_NO_ROW = re.compile(r"\W*+(?:\w++\W++)?(?i:tot|sum|ges|grand)|\W*$|\s*//")
-_WORD = re.compile(r'"[^"]*"|[^\s"]+(?: [(\[][^\s()\[\]]{1,12}[)\]])?')
-"""A unit in brackets stays with the word before it."""
+_WORD = re.compile(r'"[^"]*"|(?i:singles|counts|detector) [AB12]\b|(?!=\s)[^\s"]+(?: [(\[][^\s()\[\]]{1,12}[)\]])?')
+"""A unit in brackets stays with the word before it, as a party does with its singles. A lone = is no cell."""
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""

@@ -49,7 +49,7 @@ def headed(header: list[str], below: list[Row]) -> Layout | None:
     """None unless this line is the header of counts. One that says so, but has no usable labels, is refused later."""
     if below and all(map(_UNIT.fullmatch, below[0][1])):
         below = below[1:]
-    columns = from_header(header)
+    columns = _with_pauli_bases(from_header(header), below)
     width = len(header)
     is_labelled = bool(places_of(columns, "setting") and places_of(columns, "outcome", "cell"))
     if is_labelled and not below and places_of(columns, "count"):
@@ -75,6 +75,21 @@ def headed(header: list[str], below: list[Row]) -> Layout | None:
     if not places_of(columns, *NUMBERS):
         columns = _with_lone_count(columns, below)
     return replace(layout, columns=columns)
+
+
+def _with_pauli_bases(columns: list[Column], rows: list[Row]) -> list[Column]:
+    """Beside columns of outcomes, bases show by their contents. Those outcomes may be named by the ports H and V."""
+    ports = [k for k, column in enumerate(columns) if re.fullmatch("[HV]{2,4}", column.name)]
+    if len(ports) < 4 and not places_of(columns, "cell"):
+        return columns
+    bases = [k for k in range(len(columns)) if holds(rows, k, lambda cell: bool(re.fullmatch("[XYZ]+", cell)))]
+    bases = [k for k in bases if not re.fullmatch("[XYZ]{2,}", columns[k].name)]  # which is a row, and no header
+    columns = [replace(c, role="setting") if k in bases else c for k, c in enumerate(columns)]
+    bits = str.maketrans("HV", "01")
+    return [
+        Column("cell", c.name, outcomes=c.name.translate(bits)) if bases and k in ports else c
+        for k, c in enumerate(columns)
+    ]
 
 
 def _is_label_row(header: list[str], below: list[Row]) -> bool:

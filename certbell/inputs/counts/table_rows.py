@@ -45,6 +45,11 @@ def read_rows(sheet: Sheet, layout: Layout) -> Listing:
     _require_like_parties(columns, settings, outcomes)
     numbers = cells or _count_column(columns, is_needed=not settings)
     sample = [row for _, row in sheet.first_rows(layout.first - 1) if len(row) == len(columns)]
+    if not sample and not sheet.separator and layout.first <= sheet.head[-1][0]:
+        raise InputError(
+            f"the header {listed(layout.header)} has more or fewer words than a row has cells: "
+            "write each header as one word, or put commas between the columns"
+        )
     if len(numbers) == 1 and settings and _grows(sample, numbers[0]) and _repeat(sample, settings + outcomes):
         numbers = []  # It numbers the trials.
     if not layout.header:
@@ -197,7 +202,10 @@ def _times(
     if not places:
         return None
     times = column(places[0], "time")
-    if places[0] in vague and len(set(times)) > 8 and all(earlier <= later for earlier, later in pairwise(times)):
+    # Where the outcomes of a setting share one time, it plays no part.
+    is_by_setting = places_of(columns, "setting") and (places_of(columns, "cell") or 2 * len(set(times)) < len(times))
+    is_varied = len(set(times)) > _FEW_ROWS and not is_by_setting
+    if places[0] in vague and is_varied and all(earlier <= later for earlier, later in pairwise(times)):
         raise InputError(
             f"the column {shown(columns[places[0]].name)} only grows, like a clock: "
             "call it `timestamp` if it is one, or `exposure` if it is how long each count took"

@@ -6,7 +6,7 @@ from itertools import islice
 
 from ..files.text import is_numeric
 from .columns import Column
-from .grid import is_grid, read_grid
+from .grid import is_by_outcome, is_grid, is_one_row, read_by_outcome, read_grid, read_one_row
 from .listing import Listing
 from .ordered import read_in_order
 from .sheet import Row, Sheet, is_comment
@@ -36,6 +36,10 @@ def table_reader(sheet: Sheet, order: list[Column] | None) -> Callable[[], Listi
         rows += islice(sheet.first_rows(rows[-1][0] if rows else number), SAMPLE - len(rows))
         if is_grid(cells, rows):
             return partial(read_grid, sheet, cells, rows)
+        if is_one_row(cells, rows):
+            return partial(read_one_row, sheet, cells, rows[0])
+        if is_by_outcome(cells, rows):
+            return partial(read_by_outcome, sheet, cells, rows[0][0])
         layout = headed(cells, rows)
         if layout is None and not is_comment(line) and is_data(cells):
             layout = by_contents([(number, cells), *rows])

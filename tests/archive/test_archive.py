@@ -27,6 +27,12 @@ def checked(name):
     return certbell.verify(ARCHIVE / f"{name}.json")
 
 
+def slow_if_large(name, *values):
+    """`.ci/run` verifies the whole archive once more, in a light install."""
+    is_large = (ARCHIVE / f"{name}.json").stat().st_size > 5 * 10**6
+    return pytest.param(*values, marks=[pytest.mark.slow] * is_large)
+
+
 def gap(name):
     ((low, high),) = checked(name).gaps
     return float(low), float(high)
@@ -38,7 +44,7 @@ def test_the_archive_is_just_the_listed_files_and_is_small():
     assert sum(file.stat().st_size for file in files) < 60 * 10**6
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", [slow_if_large(name, name) for name in COMMANDS])
 def test_the_index_quotes_the_checker(name):
     words, text = shlex.split(COMMANDS[name]), str(checked(name))
     assert f"`certbell {COMMANDS[name]}`\n\n```text\n{text}\n```" in INDEX
@@ -116,7 +122,8 @@ def test_published_values(name, side, value):
 
 
 @pytest.mark.parametrize(
-    ("name", "local", "violating"), [("werner", 0.69, 0.706), ("ghz", 0.44, 0.500001), ("w", 0.46, 0.606)]
+    ("name", "local", "violating"),
+    [slow_if_large("locality/werner", "werner", 0.69125, 0.706), ("ghz", 0.44, 0.494), ("w", 0.46, 0.606)],
 )
 def test_windows_of_locality(name, local, violating):
     model, violation = checked(f"locality/{name}").theorems
@@ -125,6 +132,7 @@ def test_windows_of_locality(name, local, violating):
     assert local <= float(model.interval[1]) < float(violation.interval[0]) <= violating
 
 
+@pytest.mark.slow
 def test_the_werner_model_lies_inside_the_published_window():
     """Designolle et al., arXiv:2302.04721: local up to 0.6875, and nonlocal from 0.6961."""
     assert 0.6875 < checked("locality/werner").theorems[0].interval[1] < 0.6961
@@ -152,3 +160,38 @@ def test_eberhards_limit():
         "no-violation",
         "violation",
     ]
+
+
+@pytest.mark.slow
+def test_cglmp_for_all_povms():
+    low, high = gap("povms/qutrits-CGLMP")
+    assert low <= 0.6961525 <= high <= low + 1.0001e-4
+    assert not any(finding.projective for finding in checked("povms/qutrits-CGLMP").theorems)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth", "width"),
+    [
+        ("povms/kriebel-bell-state", 20 * 2**0.5 + 0.64, 1e-4),
+        ("fixed-dimensions/I3322", 0.25, 1e-6),
+        ("fixed-dimensions/vertesi-brunner", 0.5**0.5 - 0.5, 1e-4),
+        ("fixed-dimensions/kriebel-povms", (16 + 8 * 7813**0.5) / 25, 2e-3),
+        ("high-levels/CHSH-mod-3", 0.712386014201, 1e-10),
+        ("conditions/hardy", (5 * 5**0.5 - 11) / 2, 1e-8),
+        ("conditions/guessing", (1 + (2 - 2.5**2 / 4) ** 0.5) / 2, 1e-8),
+        ("conditions/monogamy", (8 - 2.5**2) ** 0.5, 1e-6),
+    ],
+)
+def test_both_bounds_meet_a_known_value(name, truth, width):
+    result = checked(name)
+    assert result.lower - 1e-11 <= truth <= result.upper + 1e-11 and result.upper - result.lower < width
+
+
+def test_what_certifies_a_larger_dimension_or_a_povm():
+    assert checked("fixed-dimensions/vertesi-brunner-qutrits").lower > checked("fixed-dimensions/vertesi-brunner").upper
+    assert checked("fixed-dimensions/kriebel-povms").lower > checked("fixed-dimensions/kriebel-projectors").upper
+    assert 0.25087538 < checked("high-levels/I3322-level-4").upper <= 0.2508753855
+
+
+def test_the_published_p_value_of_196_wins_in_245():
+    assert 10 ** float(checked("bell-tests/196-wins-in-245").log10_p) == pytest.approx(0.03907767, abs=1e-6)

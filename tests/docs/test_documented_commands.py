@@ -63,6 +63,8 @@ def test_tutorial(folder):
         "README.md",
         pytest.param("docs/counts.md", marks=pytest.mark.slow),
         pytest.param("docs/results.md", marks=pytest.mark.slow),
+        pytest.param("docs/bell-tests.md", marks=pytest.mark.slow),
+        pytest.param("docs/detectors.md", marks=pytest.mark.slow),
     ],
 )
 def test_commands_and_python(page, folder):

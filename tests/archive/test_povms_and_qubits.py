@@ -19,7 +19,7 @@ def test_cglmp_for_all_povms():
     result = checked("povms/qutrits-CGLMP")
     ((low, high),) = result.gaps
     assert low <= (6 * 3**0.5 - 9) / 2 <= high <= low + Fraction(1, 10**4)
-    assert {theorem.measurements for theorem in result.theorems} == {"povm"}
+    assert not any(theorem.projective for theorem in result.theorems)
 
 
 @pytest.mark.parametrize(

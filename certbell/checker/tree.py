@@ -70,6 +70,7 @@ RULES = {
     "profiles": Rule(profiles.bound, ("party", "setting", "cases"), 3, True, GIVEN_DIMENSIONS, POVMS_TOO),
     "traces": Rule(traces.bound, ("proof",), 3, True, settings=POVMS_TOO),
     "local-mixture": Rule(local_mixture.bound, ("models",), 3, True, settings=POVMS_TOO),
+    "product-local": Rule(product.bound_with_local_parts, ("models", "weight", "blocks"), 3, settings=POVMS_TOO),
 }
 SOURCES_OF_KNOWLEDGE: dict[type, str] = {Projectors: "a split", Profile: "a split into profiles"}
 

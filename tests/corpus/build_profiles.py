@@ -42,6 +42,15 @@ def traces() -> list[Json]:
     return [theorem(WIDE_NOISE, FIRST_OF_THREE, upper=("11/10", tree))]
 
 
+@case(1, "undecided", version=3)
+def product_local() -> list[Json]:
+    """Taking |0><0| out of white noise costs the local bound, 1. On the rest, which is not positive, the value is
+    (y4 - y0) / 4, with the ceiling 1/2."""
+    models = [{"kind": "products", "terms": [[sparse([[1, 0], [0, 0]])]]}]
+    tree = qubit_with_three_outcomes(step("product-local", models=models, weight="1", blocks=[]))
+    return [theorem(WIDE_NOISE, FIRST_OF_THREE, upper=("21/10", tree))]
+
+
 @case(2, "no-violation", version=3)
 def local_mixture() -> list[Json]:
     """Half is a marginal of the W state, which extends on either side. The rest, white noise, bears the radius."""

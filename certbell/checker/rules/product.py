@@ -11,6 +11,9 @@ complete that to a unitary. The variables are then the entries of that larger me
 
 Over all states of given dimensions the value peaks at a ket, whose real coordinates are variables too, with squares
 that add up to 1. A local unitary keeps all ranks, so a ket of two parties may be taken in Schmidt form.
+
+`product-local` first takes operators with local models out of the state. On those the value is at most the local bound
+times the trace. The rest need not be positive, since the argument above only uses that the value is linear in it.
 """
 
 from collections import defaultdict
@@ -24,7 +27,8 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from ..goal import Context, Goal, Measurement, Profile, Projectors
 from ..limits import allow, reserve, spend
-from ..matrix import ONE, ZERO, Entries, Gaussian, times
+from ..local_models import read_local_operator
+from ..matrix import ONE, ZERO, Entries, Gaussian, combine, times, trace
 from ..polynomial import (
     Monomial,
     Polynomial,
@@ -100,10 +104,10 @@ def ket_coordinates(goal: Goal) -> list[tuple[int, Gaussian]]:
     return [(k, phase) for k in range(prod(dims)) for phase in ((ONE, ZERO), (ZERO, ONE))]
 
 
-def _state_terms(goal: Goal, ket: range) -> list[tuple[Monomial, Entries]]:
-    """The density matrix, as a polynomial in the ket's variables."""
+def _state_terms(goal: Goal, ket: range, taken_out: Entries) -> list[tuple[Monomial, Entries]]:
+    """The density matrix as a polynomial in the ket's variables, or a given one less what is taken out."""
     if goal.state is not None:
-        return [((), goal.state.entries)]
+        return [((), combine([(ONE, goal.state.entries), (-ONE, taken_out)]) if taken_out else goal.state.entries)]
     reserve(4 * len(ket) ** 2 * (1 + len(goal.inequality.correlators)))
     parts = list(zip(ket, ket_coordinates(goal), strict=True))
     return [((k, m), {(i, j): times(z, (w[0], -w[1]))}) for k, (i, z) in parts for m, (j, w) in parts]
@@ -120,8 +124,8 @@ def _observables_on_the_state(goal: Goal, at: Measurement, first: int) -> list[P
             assert_never(known)
 
 
-def _value(goal: Goal, spans: dict[Measurement, range], ket: range) -> Polynomial:
-    total, state_terms = constant(ZERO), _state_terms(goal, ket)
+def _value(goal: Goal, spans: dict[Measurement, range], state_terms: list[tuple[Monomial, Entries]]) -> Polynomial:
+    total = constant(ZERO)
     reserve(4 * sum(dim * dim for dim in goal.dims))
     matrices = {at: _observables_on_the_state(goal, at, span.start) for at, span in spans.items()}
     units = [[[constant(ONE) if i == j else {} for j in range(dim)] for i in range(dim)] for dim in goal.dims]
@@ -185,6 +189,16 @@ def _reduce(total: Packed, span: range, rewritings: dict[int, Packed]) -> None:
 
 def bound(node: Node, goal: Goal, _: Context) -> fmpq:
     """The ceiling of the reduced sum, plus the margin."""
+    return _ceiling(node, goal, {}) + goal.margin
+
+
+def bound_with_local_parts(node: Node, goal: Goal, _: Context) -> fmpq:
+    """As `bound` for the rest of the state, plus the local bound times the weight of the local parts."""
+    parts = combine((ONE, read_local_operator(model, goal)) for model in node["models"].some_items())
+    return goal.inequality.local_bound * trace(parts) + _ceiling(node, goal, parts) + goal.margin
+
+
+def _ceiling(node: Node, goal: Goal, taken_out: Entries) -> fmpq:
     weight, coordinates = node["weight"].rational(), len(ket_coordinates(goal))
     node["weight"].require(weight > 0, "must be positive")
     node.require(
@@ -202,7 +216,7 @@ def bound(node: Node, goal: Goal, _: Context) -> fmpq:
     squares = _squares(node["blocks"], owners)
     # Divided by the weight, so that the many numbers from the squares stay as they are.
     total: Packed = defaultdict(fmpq, squares)  # type: ignore[arg-type]
-    polynomial = _value(goal, spans, ket)
+    polynomial = _value(goal, spans, _state_terms(goal, ket, taken_out))
     reserve(len(polynomial) * (1 + len(owners) // 64))
     for monomial, (real, _imag) in polynomial.items():
         total[packed(monomial)] += real / weight
@@ -210,4 +224,4 @@ def bound(node: Node, goal: Goal, _: Context) -> fmpq:
         _reduce(total, span, _rewritings(goal.known[at].ranks))
     if ket:
         _reduce(total, ket, _unit_length(len(ket)))
-    return weight * (total.pop(0, ZERO) + sum(map(abs, total.values()), ZERO)) + goal.margin
+    return weight * (total.pop(0, ZERO) + sum(map(abs, total.values()), ZERO))

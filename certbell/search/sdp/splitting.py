@@ -69,7 +69,7 @@ class AffineSpace(Protocol):
 
     layout: BlockLayout
     centre: Array
-    """A definite member, orthogonal to the directions."""
+    """The member that is orthogonal to the directions. If it is definite, a hopeless run is seen to be so early."""
 
     def project(self, matrix: Array) -> Array:
         """Onto the directions, all of which are traceless."""
@@ -126,7 +126,8 @@ class Splitting:
     """The objective must lie along the space's directions, so that its value at the centre is 0."""
 
     def __init__(self, space: AffineSpace, objective: Array) -> None:
-        self._space, self._layout, self._trace = space, space.layout, float(space.centre.sum())
+        self._space, self._layout = space, space.layout
+        self._trace = float(space.centre @ space.layout.diagonal(1.0))
         self._anderson = _Anderson(len(objective))
         self._penalty = max(float(np.linalg.norm(objective)), 1e-12) / self._trace / FIRST_STEP
         self._point, self._residual = space.centre, np.inf

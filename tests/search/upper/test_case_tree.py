@@ -1,5 +1,6 @@
 """The tree of rank cases, and the profiles by which it splits POVMs."""
 
+import pickle
 from itertools import permutations
 
 import pytest
@@ -8,8 +9,10 @@ from flint import fmpq
 from certbell.checker.goal import FixedDimensions, Goal
 from certbell.inputs.inequalities.load_inequalities import load_inequality
 from certbell.search.settings import Settings
-from certbell.search.upper import cases, profiles
+from certbell.search.upper import cases, profiles, remote
+from certbell.search.upper.attempt import Aim
 from certbell.search.upper.cases import CaseTree, TooManyCases
+from certbell.search.upper.method_table import ladder
 from certbell.search.upper.step import checked
 
 BOTH_ORDERS = [(0, 1), (1, 0)]
@@ -70,3 +73,12 @@ def test_a_large_tree_is_given_up(monkeypatch):
 )
 def test_the_tightest_profiles(dim, kinds):
     assert profiles.tightest(dim, len(kinds[0])) == sorted({ranks for kind in kinds for ranks in permutations(kind)})
+
+
+def test_a_case_reaches_a_worker_whole():
+    """With its profiles and its dimensions: the bound is the one found here."""
+    _, tree = tree_of("vertesi-brunner", (2, 2), profiles.tightest, orders=BOTH_ORDERS[:1])
+    goal, aim = next(case.goal for case in tree.above(fmpq(0)) if profiles.profiles_of(case.goal)), Aim(fmpq(1))
+    attempt = ladder(goal, Settings(), by_cases=True)[0]
+    answer = remote.run(pickle.loads(pickle.dumps(remote.task(goal, attempt.name, aim, Settings()))))
+    assert remote.accepted(answer, goal).bound == attempt.run(aim).bound <= 1

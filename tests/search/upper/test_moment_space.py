@@ -11,6 +11,10 @@ from search_kit import random_state
 from certbell.checker.goal import FixedDimensions, Goal, Profile, Projectors
 from certbell.checker.inequality import Inequality, axis
 from certbell.checker.state import State
+from certbell.inputs.inequalities.load_inequalities import load_inequality
+from certbell.search.settings import Settings
+from certbell.search.upper.attempt import Aim
+from certbell.search.upper.methods.product import PRODUCT, WITH_EXTENSIONS
 from certbell.search.upper.tensor.space import MomentSpace, Shape
 
 PROBLEMS = {
@@ -94,3 +98,16 @@ def test_the_largest_block_is_known_in_advance(name):
     """A random state has no symmetries of its own."""
     goal, _, space = built(name, np.random.default_rng(1))
     assert max(space.layout.sizes) == PROBLEMS[name][2].rows(goal)
+
+
+@pytest.mark.parametrize("dims", [(2, 2), pytest.param((2, 3), marks=pytest.mark.slow)])
+def test_the_dual_with_extensions_rounds_to_a_proof(dims):
+    """The state is separable, so there is one to find."""
+    inequality = load_inequality("vertesi-brunner").inequality
+    known = {(0, s): Projectors((1, 1)) for s in range(3)}
+    known |= {(1, 0): Profile((dims[1] - 1, 1, 1)), (1, 1): Projectors((dims[1] - 1, 1))}
+    state = State(dims, fmpq(1, 2), sparse={(0, 0): (fmpq(1, 2), fmpq(0))})
+    goal = Goal(inequality, state, fmpq(1, 1000), False, known)
+    (attempt,) = (one for one in PRODUCT.attempts(goal, Settings()) if one.name == WITH_EXTENSIONS)
+    step = attempt.run(Aim(inequality.local_bound))
+    assert step.proof["rule"] == "product-local" and step.bound <= inequality.local_bound

@@ -130,3 +130,14 @@ def test_no_upper_bound_lies_under_what_the_see_saw_attains(dims, outcomes, proj
 def test_the_threshold_of_cglmp_for_all_povms():
     ((low, high),) = certbell.threshold("isotropic:d=3", "CGLMP:d=3", tol="1e-3").gaps
     assert low <= (6 * 3**0.5 - 9) / 2 <= high <= low + Fraction(1, 1000)
+
+
+@slow
+def test_a_state_just_outside_the_extendible_ones():
+    """Neither the product relaxation nor Gram products close this one alone."""
+    kets = np.array([[-69, 5 - 15j, -41 + 36j, -44 - 5j], [-19, -22 - 49j, -32 - 1j, 72 + 23j]])
+    rho = noisy(
+        sum(w * np.outer(k, k.conj()) / np.vdot(k, k).real for w, k in zip((0.23, 0.77), kets, strict=True)), 0.991
+    )
+    result = certbell.prove(rho, "CGLMP:d=3")
+    assert result.verdict == "no-violation" and "product-local" in words_in(result)

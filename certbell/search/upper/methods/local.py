@@ -16,7 +16,7 @@ from ....checker.goal import Goal
 from ....checker.matrix import ONE, Entries, digits
 from ....checker.state import State
 from ....exact import encoding
-from ....exact.arrays import density, rounded
+from ....exact.arrays import density
 from ....exact.problem import has_few_entries
 from ....exact.product_factors import as_product
 from ...sdp.forms import stacked
@@ -24,7 +24,14 @@ from ...sdp.programs import Program, ReducedProgram, assembled
 from ...sdp.solvers import solve
 from ...settings import Settings
 from ..attempt import NEEDS_A_STATE, Attempt, BoundingMethod, is_bloch_problem
-from ..moments.local_cones import extendible_parties, extension_shape, hermitian_unknown, lifted, ppt_is_local
+from ..moments.local_cones import (
+    extendible_parties,
+    extension_model,
+    extension_shape,
+    hermitian_unknown,
+    lifted,
+    ppt_is_local,
+)
 from ..step import Step, checked
 
 NOISE_FOR_ROUNDING = 1 / 256
@@ -84,9 +91,7 @@ def _by_extensions(goal: Goal, parties: list[int], settings: Settings) -> Step |
         # A little of the noise goes into each extension, which keeps it PSD when it is rounded.
         lift = NOISE_FOR_ROUNDING * spare * state.size / matrix.size
         bits = min(MOST_BITS, int(np.log2(4 * matrix.size / lift)))
-        operator = rounded(assembled(dual, matrix.size) + lift * np.eye(matrix.size), bits).entries()
-        copies = len(extension_shape(goal, party)) - 1
-        models.append({"kind": "extension", "party": party, "copies": copies, "operator": encoding.sparse(operator)})
+        models.append(extension_model(goal, party, assembled(dual, matrix.size) + lift * np.eye(matrix.size), bits))
     return checked({"rule": "local-mixture", "models": models}, goal)
 
 

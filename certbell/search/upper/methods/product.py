@@ -3,28 +3,33 @@
     maximise <C, X>  subject to  X PSD,  X in the affine span of the tensor products of the parties' moment matrices
 
 `tensor/` builds the span and C, and `sdp/first_order.py` solves it. It has up to three sizes: two groups of parties,
-the full product, and the full product with one party's rows of degree two.
+the full product, and the full product with one party's rows of degree two. For POVMs on a small state, the full product
+may also be joined with extendible parts.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from math import prod
 
 from flint import fmpq
 
 from ....checker.goal import AnyDimension, Goal, Known, Measurement, Profile, Projectors
 from ....checker.state import State
-from ....exact.arrays import density, packed_triangle
+from ....exact.arrays import density, hermitian_part, packed_triangle
 from ....exact.decimals import exact
+from ....exact.encoding import Json
 from ....messages import Option
-from ...sdp.first_order import ACCURACY, FirstOrderSolver, integer_factors, iteration_seconds
+from ...sdp.first_order import ACCURACY, FirstOrderSolver, Slack, integer_factors, iteration_seconds
 from ...settings import Settings
 from .. import profiles
 from ..attempt import FULL_REACH, NEEDS_DIMENSIONS, Aim, Attempt, BoundingMethod, all_ranks_known, is_bloch_problem
 from ..moments.case_model import too_many_coordinates
+from ..moments.local_cones import extendible_parties, extension_model
 from ..step import Step, better, checked
 from ..tensor.space import MomentSpace, Shape
+from ..tensor.with_extensions import ExtendedSpace, hermitian_basis
 
 MOST_ROWS, MOST_MOMENTS = 3000, 4 * 10**6
 """Before a given state's symmetries are known. Past these, even a state with many would not fit."""
@@ -38,7 +43,12 @@ MOST_SECONDS, SECONDS_FOR_A_CLOSER_VALUE = 40.0, 10.0
 """For one case, by the solver's own estimate, so that the result does not depend on the machine."""
 MORE_ENTRIES, MORE_SECONDS = 3, 5
 """Factors for a method that was asked for by name, and for a case that no other method could close."""
-USUAL_ITERATIONS = {"two groups": 20, "full product": 60, "richer party": 120}
+MOST_NUMBERS_WITH_EXTENSIONS = 3 * 10**7
+"""One matrix is held for each of the Bell operator's D^2 coordinates. That allows 2 x 2 and 2 x 3."""
+EXTENSION_BITS = 44
+"""The extensions are small, so their digits cost little."""
+WITH_EXTENSIONS = "full product with extendible parts"
+USUAL_ITERATIONS = {"two groups": 20, "full product": 60, "richer party": 120, WITH_EXTENSIONS: 500}
 """To a verdict. They only put the attempts in order."""
 MOST_BLOCKS_EXPECTED = 6.0
 """Of equal size, from the zeros of a given state."""
@@ -116,6 +126,11 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
             seconds = USUAL_ITERATIONS[name] * blocks * iteration_seconds(shape.rows(goal) / blocks)
             run, reach = partial(_prove, goal, shape, settings), partial(_reach, goal, shape, settings)
             yield Attempt(name, seconds, run, reach, can_be_rough=True)
+    rows, size = _whole(goal).rows(goal), prod(goal.dims)
+    is_small = goal.state and (rows * size) ** 2 <= MOST_NUMBERS_WITH_EXTENSIONS
+    if is_small and profiles.profiles_of(goal) and extendible_parties(goal):
+        seconds = USUAL_ITERATIONS[WITH_EXTENSIONS] * iteration_seconds(rows)
+        yield Attempt(WITH_EXTENSIONS, seconds, partial(_prove_with_extensions, goal, settings))
 
 
 def _may_be_large(goal: Goal, settings: Settings) -> bool:
@@ -139,24 +154,50 @@ def _solver(goal: Goal, space: MomentSpace, settings: Settings, skips_costliest:
     return FirstOrderSolver(space, space.objectives[0], _scale(goal), seconds, settings)
 
 
-def _prove(goal: Goal, shape: Shape, settings: Settings, aim: Aim) -> Step | None:
-    if (space := _space(goal, shape, [goal.state], settings)) is None:
-        return None
-    solver, offset = _solver(goal, space, settings, aim.skips_costliest), space.constants[0] + float(goal.margin)
-    solver.run(float(aim.target) - offset, aim.wants_best)
-    slack = solver.slack(float(aim.target) - offset, aim.wants_best)
-    is_cut_short = solver.is_cut_short
-    del solver  # its history is most of the memory, and the checker needs as much again
-    good_enough = aim.target if slack.good_enough is None else exact(slack.good_enough + offset)
+def _rounded(goal: Goal, space: MomentSpace, slack: Slack, offset: float, target: fmpq, rule: Json) -> Step | None:
+    """`rule` is the step, but for its squares. `offset` is what the solver's values leave out."""
+    good_enough = target if slack.good_enough is None else exact(slack.good_enough + offset)
     monomials, forms = zip(*space.in_checker_coordinates(slack.matrix), strict=True)
     best = None
     for unit, factors in integer_factors(forms, slack.allowance):
         pairs = zip(monomials, factors, strict=True)
         blocks = [{"monomials": names, "factor": packed_triangle(factor)} for names, factor in pairs]
-        best = better(best, checked({"rule": "product", "weight": str(unit**2), "blocks": blocks}, goal))
+        best = better(best, checked({**rule, "weight": str(unit**2), "blocks": blocks}, goal))
         if best is None or best.bound <= good_enough:
             break
-    return best and replace(best, is_cut_short=is_cut_short)
+    return best
+
+
+def _prove(goal: Goal, shape: Shape, settings: Settings, aim: Aim) -> Step | None:
+    if (space := _space(goal, shape, [goal.state], settings)) is None:
+        return None
+    solver, offset = _solver(goal, space, settings, aim.skips_costliest), space.constants[0] + float(goal.margin)
+    solver.run(float(aim.target) - offset, aim.wants_best)
+    slack, is_cut_short = solver.slack(float(aim.target) - offset, aim.wants_best), solver.is_cut_short
+    del solver  # its history is most of the memory, and the checker needs as much again
+    step = _rounded(goal, space, slack, offset, aim.target, {"rule": "product"})
+    return step and replace(step, is_cut_short=is_cut_short)
+
+
+def _prove_with_extensions(goal: Goal, settings: Settings, aim: Aim) -> Step | None:
+    """Only for a verdict: where the state violates, a local part of it gains little."""
+    size, scale = goal.fixed_state().size, _scale(goal)
+    if aim.skips_costliest:
+        return None
+    space = MomentSpace.within(MOST_NUMBERS_WITH_EXTENSIONS // size**2, goal, _whole(goal), list(hermitian_basis(size)))
+    if space is None:
+        return None
+    extended = ExtendedSpace(goal, space, scale)
+    solver = FirstOrderSolver(extended, extended.objective, scale, MOST_SECONDS, settings)
+    offset = extended.constant + float(goal.margin)
+    solver.run(float(aim.target) - offset, aim.wants_best)
+    slack = solver.slack(float(aim.target) - offset, aim.wants_best)
+    matrix, extensions = extended.taken_apart(slack.matrix)
+    pairs = zip(extended.parties, extensions, strict=True)
+    models = [extension_model(goal, party, hermitian_part(operator), EXTENSION_BITS) for party, operator in pairs]
+    rule = {"rule": "product-local", "models": models}
+    step = _rounded(goal, space, replace(slack, matrix=matrix), offset, aim.target, rule)
+    return step and replace(step, is_cut_short=solver.is_cut_short)
 
 
 def _reach(goal: Goal, shape: Shape, settings: Settings, target: fmpq, near: State) -> float | None:

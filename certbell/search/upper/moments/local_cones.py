@@ -54,6 +54,12 @@ def hermitian_unknown(size: int, number: int = 0) -> Forms:
     return Forms(size**2, i * size + j, -1 - (number * size + i) * size - j, np.where(i <= j, 1, 1j)).hermitian_part()
 
 
+def extension_model(goal: Goal, party: int, operator: Array, bits: int) -> encoding.Json:
+    """The checker's local model for an operator of `extension_shape`, rounded to so many bits."""
+    copies, entries = len(extension_shape(goal, party)) - 1, rounded(operator, bits).entries()
+    return {"kind": "extension", "party": party, "copies": copies, "operator": encoding.sparse(entries)}
+
+
 def _term(model: encoding.Json, operator: Array, views: list[Array], bits: int) -> list[encoding.Json]:
     """Lifted by a multiple of the identity, so that every view of it stays PSD after rounding."""
     deficit = max(0.0, *(-np.linalg.eigvalsh(view)[0] for view in views))

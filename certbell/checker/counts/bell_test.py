@@ -58,6 +58,7 @@ class BellTest:
 
     @property
     def trials(self) -> int:
+        """In all the groups."""
         return sum(map(sum, self.counts))
 
     def shape(self, settings: Sequence[int]) -> list[int]:
@@ -132,6 +133,7 @@ class PValueProof:
 
 
 def read_p_value_claim(node: Node) -> PValueClaim:
+    """A claim that has the key `log10_p`."""
     node.only("bell_test", "game", "confidence", "log10_p")
     test, game, log10_p = _read_test(node["bell_test"]), node.get("game"), node["log10_p"].rational()
     node["log10_p"].require(log10_p <= 0, "must not be positive")

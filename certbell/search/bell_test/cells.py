@@ -29,6 +29,7 @@ class Cells:
 
     @staticmethod
     def of(test: BellTest) -> "Cells":
+        """With the counts as floats."""
         counts = np.array([n for group in test.counts for n in group], dtype=float)
         starts = np.cumsum([0, *map(len, test.counts)])
         return Cells(test, counts, starts, np.array(test.settings), np.array(list(map(test.shape, test.settings))))

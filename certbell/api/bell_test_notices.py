@@ -5,6 +5,7 @@ from operator import mul
 
 import numpy as np
 from flint import fmpq
+from scipy.special import betainc
 
 from ..checker.counts.bell_test import BellTest, Game
 from ..checker.theorem import PValueTheorem
@@ -17,6 +18,8 @@ from ..search.bell_test.proof import Analysis
 BLOCK_TRIALS = 100
 """Equal totals of so many trials or more do not come of chance."""
 FURTHEST_CELLS = 3
+FACTORS = 1.05 ** np.arange(1, 500)
+"""By which a game's trials are tried to grow: in steps of 5%, up to 10^10 times."""
 LEAST_DIVERGENCE = 1e-2
 """Under this, the counts are as good as local: a tenth of a standard error outside."""
 
@@ -101,14 +104,13 @@ def _factor(analysis: Analysis) -> float | None:
 def _factor_for_game(theorem: PValueTheorem, game: Game) -> float | None:
     """The least of a rising series of factors at which the same share of wins is significant."""
     test, chance = theorem.claim.test, theorem.proof.expression.local_bound
-    rate, level = fmpq(game.wins(test), test.trials), math.log10(max(float(1 - theorem.claim.confidence), 1e-300))
+    rate, level = fmpq(game.wins(test), test.trials), float(1 - theorem.claim.confidence)
     if rate <= chance:
         return None
-    from scipy.stats import binom
-
-    trials = np.ceil(test.trials * 1.05 ** np.arange(1, 1000))
-    tails = binom.logsf(np.floor(trials * float(rate)) - 1, trials, float(chance)) / math.log(10)
-    return float(trials[np.argmax(tails <= level)]) / test.trials if (tails <= level).any() else None
+    trials = np.ceil(test.trials * FACTORS)
+    wins = np.maximum(np.floor(trials * float(rate)), 1)
+    is_enough = betainc(wins, trials - wins + 1, float(chance)) <= level  # the binomial tail
+    return float(trials[is_enough.argmax()]) / test.trials if is_enough.any() else None
 
 
 def _rounded_up(number: float) -> int:

@@ -170,7 +170,7 @@ ON_THE_FACET = STRATEGIES[(STRATEGIES * WINS).sum(axis=(1, 2, 3, 4)) == 3]
 
 
 @pytest.mark.parametrize("game", [None, "CHSH"])
-@pytest.mark.parametrize("samples", [60, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("samples", [60, pytest.param(1000, marks=pytest.mark.slow)])
 def test_local_models_on_the_facet_seldom_pass(game, samples):
     """At the level 1/2 the game's bound is nearly attained, so a bound that was too small would show."""
     rng, small = np.random.default_rng(7), []

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 class Result:
     """A certificate that the checker has accepted. Making one from bytes that prove nothing raises `Rejected`."""
 
+    details: tuple[str, ...] = ()
+    """The technical account behind some notices."""
     _is_conclusive = True
     """False if the theorems answer another question than the one asked, as for counts that fit no state."""
     _headline: str | None = None

@@ -29,7 +29,7 @@ from ..checker.theorem import AnyTheorem, StateTheorem
 from ..exact import encoding
 from ..exact.decimals import exact
 from ..exact.problem import GivenFamily, GivenState
-from ..messages import Command, Option
+from ..messages import Command, Notice, Option
 from ..report.wording.robustness import radius_sentence
 from ..runtime.interrupts import shielded
 from ..runtime.writing import require_room_for_certificate
@@ -196,7 +196,9 @@ class Run(ABC):
         def conclude() -> Result:
             result, backups = self._saved(theorems() if callable(theorems) else theorems)
             result._is_conclusive = is_conclusive
-            result.notices = (*self.notices, *remarks(result), *backups)
+            notices = [*self.notices, *remarks(result), *backups]
+            result.notices = tuple(map(str, notices))  # plain strings, which any serialiser takes
+            result.details = tuple(one.detail for one in notices if isinstance(one, Notice) and one.detail)
             return result
 
         result = self.shielded(conclude)

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ..errors import InputError
-from ..messages import Notice
 
 PROVED, REJECTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = 0, 1, 2, 3, 70
 STANDARD_STREAM = "-"
@@ -99,10 +98,6 @@ def flush_quietly() -> None:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError):
             stream.flush()
-
-
-def with_detail(notice: str) -> str:
-    return f"{notice} {notice.detail}" if isinstance(notice, Notice) and notice.detail else notice
 
 
 def failure_record(certificate: object, error: Exception) -> dict[str, object]:

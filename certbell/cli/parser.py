@@ -71,7 +71,7 @@ def _search_options(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
     _reading_options(parser)
     _json_option(parser)
-    parser.add_argument("--verbose", action="store_true", help="add the technical detail to each notice")
+    parser.add_argument("--verbose", action="store_true", help="print the technical detail behind the notices")
 
 
 def _given_option(parser: argparse.ArgumentParser, explanation: str) -> None:

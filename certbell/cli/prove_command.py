@@ -65,8 +65,8 @@ def present(arguments: Namespace, result: Result) -> None:
         console.remark(str(result))
     else:
         console.say(str(result) + f"\nCertificate: {console.one_line(result.path)}" * bool(result.path))
-    for notice in result.notices:
-        console.remark(console.with_detail(notice) if arguments.verbose else notice)
+    for notice in (*result.notices, *(result.details if arguments.verbose else ())):
+        console.remark(notice)
 
 
 def require_one_output(arguments: Namespace) -> None:

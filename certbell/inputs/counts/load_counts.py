@@ -4,6 +4,7 @@ The readers need numpy, so they are imported only once a source turns out not to
 """
 
 import os
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -59,7 +60,19 @@ def load_counts(
                 )
             read = measured(read)
         read = replace(read, are_rates=False) if for_fit and trials is None else read
-        return _for_parties(grouped(read, trials, path.name if path else None), options)
+        return _for_parties(_unless_levels(grouped(read, trials, path.name if path else None)), options)
+
+
+def _unless_levels(given: GivenCounts) -> GivenCounts:
+    """Three projectors of a qubit fix no state, and these three are also the names of a qutrit's levels."""
+    names = [cell.name for group in given.groups for cell in group]
+    used = set(re.sub(r"[|⟨⟩<>\s,]", "", "".join(names)))
+    if len(names) == 3 ** len(given.dims) and used in (set("+0-"), set("LMR")):
+        raise InputError(
+            f"the labels {', '.join(names[:3])}, ... may be the three levels of a qutrit: write that state in Dirac "
+            "notation or without labels. If these are counts, name their projectors by H, V, D, A, R and L"
+        )
+    return given
 
 
 def load_bell_counts(

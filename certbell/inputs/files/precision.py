@@ -71,9 +71,12 @@ class Approximation:
         change = _parts(self.values) - _parts(self.values).astype(np.float32)
         return self.unit > 5e-10 or bool(np.abs(change).max() <= max(self.unit, ARITHMETIC_ERROR))
 
-    def forgives(self, defect: float, entries: float) -> bool:
-        """Whether errors in the last place of so many entries, or the computation behind them, explain this defect."""
-        if defect <= SOLVER_ERROR or (defect <= SINGLE_ERROR and self._may_be_single):
+    def forgives(self, defect: float, entries: float, repair: bool) -> bool:
+        """Whether errors in the last place of so many entries, or the computation behind them, explain this defect.
+
+        With `repair`, the computation's errors are repaired, so that older certificates still match their input.
+        """
+        if not repair and (defect <= SOLVER_ERROR or (defect <= SINGLE_ERROR and self._may_be_single)):
             return True
         return defect <= min(entries * max(self.unit, self.noise, ARITHMETIC_ERROR), MOST_FORGIVEN)
 

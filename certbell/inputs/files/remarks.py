@@ -92,6 +92,8 @@ def mentions(topic: Topic, remarks: Sequence[str]) -> Iterator[Mention]:
             if _FIGURE.match(line, found.end()):
                 after = ["figure"]
             is_plain = (topic.any_subject or _leads_to_table(before)) and _adds_nothing(after)
+            if not (before or topic.any_subject or topic.exact) and _heads_a_result(line[found.end() :]):
+                is_plain = False
             yield Mention(
                 remark, found[group], is_plain and (not topic.exact or bool(topic.exact.fullmatch(found[group])))
             )
@@ -213,6 +215,13 @@ def _adds_nothing(after: list[str]) -> bool:
         if not _ABOUT_TABLE.fullmatch(word):
             return False
     return True
+
+
+def _heads_a_result(rest: str) -> bool:
+    """Whether a bare mention, followed by this, only heads another figure: "Bell basis, fidelity 0.95"."""
+    return bool(
+        re.match(r"\W+(?:\w+ )?(?:fidelity|overlap|eigenvalue|negativity|for the (?:analysis|fit))", rest, re.I)
+    )
 
 
 def _is_own_transpose(array: Array) -> bool:

@@ -48,6 +48,8 @@ def without_side_columns(rows: list[Row], header: list[str], square: bool) -> tu
     notes = {k for k, name in names.items() if k and is_note_heading(name) and not _holds_numbers(rows, k)}
     has_values = square and any(_VALUES.fullmatch(name) for name in names.values())
     errors = {k for k, name in names.items() if k and has_values and _ERRORS.fullmatch(name) and not _is_pauli(name)}
+    if not any(is_numeric(cell) for _, cells in rows for k, cell in enumerate(cells) if k not in errors | notes):
+        errors = set()  # "sigma" may head the values themselves
     last = [cells[-1] for _, cells in rows if len(cells) == width]
     if square and width > 2 and len(rows) > 1 and all(map(_is_text, last)):
         notes.add(width - 1)

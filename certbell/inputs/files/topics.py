@@ -50,7 +50,7 @@ REORDERED = Topic(
 )
 SHAPE = Topic(_words(r"\bshape\W{0,4}([0-9]{1,9}(?:(?: ?[x×,] ?| )[0-9]{1,9}){1,32})"), "the table in its own shape")
 
-_ALICE = r"alice|(?:first|1st) (?:party|qubit|photon)|(?:party|qubit|photon) ?[1a]|(?-i:A)"
+_ALICE = r"alice|(?:first|1st) (?:party|qubit|photon)|(?:party|qubit|photon) ?[1a]|(?-i:A)(?! (?:row|column)\b)"
 _BOB = r"bob|(?:second|2nd) (?:party|qubit|photon)|(?:party|qubit|photon) ?[2b]|(?-i:B)"
 _PARTY_OR_AXIS = rf"\b(?:(?P<alice>{_ALICE})|(?P<bob>{_BOB})|(?P<row>rows?)|(?P<column>col(?:umn)?s?))\b"
 _TOKEN = rf"\b(?:{_ALICE}|{_BOB}|rows?|col(?:umn)?s?)\b"
@@ -58,9 +58,10 @@ _CORNER = rf"^\W*(?:(?:{_BOB}|b|y) ?\\+ ?(?:{_ALICE}|a|x)\b|(?:{_BOB}) ?/ ?(?:{_
 _HALF_CORNER = r'^"?bob"?[,;\t](?!\W*alice).*'
 """One name in the corner may be that of the rows or of the columns."""
 _LINKS = (
-    r"s|is|are|on|in|the|for|and|along|down|across|of|to|by|as|x|has|over|one|each|ind\w+|label\w*|settings?"
-    r"|measurements?|operators?|observables?|paulis?|inputs?|belongs?|corresponds?|refers?|runs?|denotes?|gives?|holds?"
+    r"s|is|are|on|in|the|for|and|of|to|by|as|x|one|each|ind\w+|label\w*|settings?"
+    r"|measurements?|operators?|observables?|paulis?|inputs?|belongs?|corresponds?|refers?|denotes?"
 )
+"""The words of a plain declaration. "Bob runs along the rows" and "each row has Bob's" are said of either layout."""
 
 
 def _puts_bob_on_rows(text: str) -> bool:
@@ -157,7 +158,10 @@ MODULI = Topic(
     "the numbers to be the entries themselves, with their signs",
 )
 FLATTENED = Topic(
-    _words(r"\b(?:density matrix|flatten(?:ed)?|vectori[sz]ed|vec(?= ?\()|eigenvalues|populations|probabilities)\b"),
+    _words(
+        r"\b(?:density matrix|flatten(?:ed)?|vectori[sz]ed|vec(?= ?\()|eigenvalues|populations|probabilities)\b"
+        r"(?! is\b| ?[:=] ?\[)"
+    ),
     "the vector to be a ket",
     contrary=Topic(_words(r"\b(?:ket|amplitudes?|eigenvector|state ?vector|wave ?function)\b"), ""),
 )
@@ -169,14 +173,16 @@ BOB_FIRST = Topic(
     _words(
         r"\b(?:bob|(?-i:(?:H ?)?B)) ?(?:⊗|\\?otimes|\(x\)| x |tensor) ?(?:alice|(?-i:(?:H ?)?A))\b",
         r"\b(?:order(?:ing)?|parties|qubits|subsystems)(?: is| are)?\W+(?:bob\W+(?:then )?alice|(?-i:B\W*A))\b",
-        r"\bbob(?:'s \w+)?(?: is| comes)?(?: the)? (?:first|leftmost)\b",
+        r"\bbob(?:'s (?:qubit|qutrit|photon|spin|factor|index|\w*system|space))?"
+        r"(?: is| comes)?(?: the)? (?:first|leftmost)\b",
         r"\b(?:first|left(?:most)?) (?:party|qubit|photon|subsystem|(?:tensor )?factor)(?: is)?\W+bob(?:'s)?\b",
         r"^\W*(?:bob|(?-i:B))\W{1,3}(?:alice|(?-i:A))\W{1,3}(?:value|expect|mean|corr|amplitude|re\b|E\b).*",
     ),
     "the leftmost tensor factor to be Alice's",
 )
 DIMS = Topic(
-    _words(r"\bdim(?:s|ensions?)\W{0,5}([0-9]{1,5}(?:(?: ?[x×⊗,] ?| )[0-9]{1,5}){1,15})"), "no dimensions from it"
+    _words(r"\bdim(?:s|ensions?)\W{0,5}" r"([0-9]{1,5}(?:(?: ?[x×⊗] ?| |, ?(?![0-9]+ [a-z]))[0-9]{1,5}){1,15})"),
+    "no dimensions from it",
 )
 PRODUCT_OF_DIMS = Topic(
     _words(r"(?<![\w.])([0-9]{1,3}(?: ?[x×⊗] ?[0-9]{1,3}){1,15})(?!\w|\.[0-9])"),
@@ -192,6 +198,9 @@ PAULI_ORDER = Topic(
     re.compile(r"(?<!\w)(" + r"[ ,;]{0,3}".join(["[IXYZ]"] * 4) + r")(?!\w)"), "the table to be the density matrix"
 )
 COUNTS = Topic(
-    _words(r"\b(?:coincidence counts|counts?|coincidences?|koinzidenzen|clicks|frequencies|probabilities)\b"),
+    _words(
+        r"\b(?:coincidence counts|counts?|coincidences?|koinzidenzen|clicks|frequencies|probabilities)\b"
+        r"(?! (?:per|in) [^,;:=]{1,20}[:=] ?[0-9])"
+    ),
     "the numbers to be a multiple of a state",
 )

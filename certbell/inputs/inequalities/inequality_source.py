@@ -130,12 +130,17 @@ def _require_unrepeated(distribution: Array, predicate: Array) -> None:
 
 
 def _with_remarks(table: Table, document: Mapping[Any, Any]) -> Table:
-    """The key says that these are the coefficients, so a remark on their scale can only tell how they came about."""
-    remarks = remarks_in(document)
-    scaled = [remark for remark in remarks if look_for(topics.SCALED, [remark]).declaration]
-    notices = (f"took {topics.SCALED.assumed}, though the file remarks {quoted(remark)}" for remark in scaled[:1])
-    others = tuple(remark for remark in remarks if remark not in scaled)
-    return heeded(replace(table, remarks=others, notices=(*table.notices, *notices)), square=False)
+    """Keys give the coefficients, their bound and their notation, so a remark on those only gets a notice."""
+    settled = [topics.SCALED, topics.OTHER_BOUND, topics.LOCAL_BOUND]
+    if "notation" in document:
+        own = read_notation(document["notation"])
+        settled += [topic for name, topic in topics.NOTATIONS.items() if name != own]
+    remarks, notices = remarks_in(document), table.notices
+    for topic in settled:
+        outweighed = [remark for remark in remarks if look_for(topic, [remark]).declaration]
+        notices += tuple(f"took {topic.assumed}, though the file remarks {quoted(one)}" for one in outweighed[:1])
+        remarks = tuple(remark for remark in remarks if remark not in outweighed)
+    return heeded(replace(table, remarks=remarks, notices=notices), square=False)
 
 
 def _from_mapping(document: Mapping[Any, Any], notation: str | None, asked: AskedOutcomes) -> GivenInequality:

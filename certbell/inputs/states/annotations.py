@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..files import topics
-from ..files.remarks import is_mentioned, look_for, mentions, objection, unless_declared
+from ..files.remarks import Mention, is_mentioned, look_for, mentions, objection, quoted, unless_declared
 from ..files.table import Table, checked, join_parts, to_floats
 from ..parties import Dims, read_dims, written
 from .basis_labels import Basis, listed, read_basis
@@ -139,6 +139,13 @@ def _in_product_order(table: Table) -> tuple[Table, Dims | None]:
     return replace(table, array=array, notices=notices), dims
 
 
+def _is_about_order(mention: Mention, basis: Basis) -> bool:
+    """A list of runs or of settings looks like a basis, and must not reorder the state."""
+    words = mention.remark.replace(mention.text, "").lower()
+    names_order = re.search(r"basis|\border|rows|columns|labels", words) and not re.search("run|setting", words)
+    return len(basis.dims) > 1 and bool(names_order or not re.search("[a-z]", words))
+
+
 def _listed_basis(table: Table, size: int) -> tuple[Basis | None, tuple[str, ...]]:
     """From a remark such as `basis: HH, HV, VH, VV`. One that is not plain gives notices if its order is unusual."""
 
@@ -152,10 +159,11 @@ def _listed_basis(table: Table, size: int) -> tuple[Basis | None, tuple[str, ...
     usual = None
     for mention in mentions(topics.LISTED_BASIS, table.remarks):
         basis = basis_in(mention.text, mention.is_plain and "basis" in mention.remark.lower())
-        if basis and mention.is_plain:
+        if basis and mention.is_plain and (basis.is_in_order or _is_about_order(mention, basis)):
             return basis, ()
         usual = usual or (basis if basis and basis.is_in_order else None)
     said = look_for(
         topics.LISTED_BASIS, table.remarks, lambda text: bool((own := basis_in(text)) and not own.is_in_order)
     )
-    return usual, said.notices
+    doubt = f"took {topics.LISTED_BASIS.assumed}, though the file remarks {quoted(said.declaration or '')}"
+    return usual, (doubt,) if said.declaration else said.notices

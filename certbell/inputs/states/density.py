@@ -52,7 +52,7 @@ def matrix_state(array: Array, dims: Dims, repair: bool) -> GivenState:
     given = approximate(array)
     eigenvalues = np.linalg.eigvalsh((given.values + given.values.conj().T) / 2)
     defects = _defects(given.values, float(eigenvalues[0]))
-    serious = [defect for defect in defects if not given.forgives(defect.amount, defect.entries)]
+    serious = [defect for defect in defects if not given.forgives(defect.amount, defect.entries, repair)]
     if serious:
         causes = "; ".join(defect.description for defect in serious)
         if looks_like_pauli_table(given.values) and not (_is_near(given.values) or _is_multiple(given.values, 0.01)):

@@ -80,7 +80,7 @@ def _is_spin(text: str, asked: Dims | None, remarks: Sequence[str]) -> bool:
         return False
     if asked and set(asked) in ({2}, {3}):
         return 3 in asked
-    if look_for(topics.SPIN_ONE, remarks).declaration:
+    if (said := look_for(topics.SPIN_ONE, remarks).declaration) and "qubit" not in said.lower():
         return True
     if len(used) < 3:
         return False

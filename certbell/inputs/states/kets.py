@@ -28,7 +28,7 @@ def ket_state(array: Array, dims: tuple[int, ...], repair: bool) -> GivenState:
     else:
         typed, excess = _from_floats(given, dims)
     length = float(np.linalg.norm(given.values))
-    if given.forgives(abs(length - 1), len(array) ** 0.5):
+    if given.forgives(abs(length - 1), len(array) ** 0.5, repair):
         if not excess:
             return typed
         # Digits of norm h turn the ray by an angle whose sine is at most h / length, and length > 1/2.

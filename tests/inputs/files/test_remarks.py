@@ -57,6 +57,17 @@ reshaped from shape (2, 2, 2, 2)
 coincidences HH 480, HV 20, VV 470, VH 30
 detectors were read in the sequence HH HV VV VH
 runs 12 45 78 10
+run 01, 02, 04, 03
+settings: HH, HV, VV, VH
+Partial transpose, smallest eigenvalue: -0.2
+Bell basis, fidelity 0.95
+Bell basis (fidelity 0.9)
+dimension 4, 2 qubits
+Bob's data first
+A column for each of Bob's settings
+Bob's settings run along the rows
+each row runs over Bob's settings
+Alice down the columns, Bob across the rows
 2024-10-11 12:30:01
 Alice rows, Bob columns
 rows: Alice; columns: Bob

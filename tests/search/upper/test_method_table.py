@@ -57,10 +57,12 @@ def test_a_state_near_white_noise_needs_no_cases(no_time_for_cases, state, inequ
 
 
 def test_the_advice_names_the_case_and_by_how_much():
-    (notice,) = certbell.prove("collins-gisin:p=0.837", "I3322", method="fixed-trace").notices
+    result = certbell.prove("collins-gisin:p=0.837", "I3322", method="fixed-trace")
+    (notice,) = result.notices
+    assert type(notice) is str
     assert notice.startswith("No violation was found, but the best upper bound is still")
-    assert "the ranks A1 1+1, A2 1+1, A3 1+1, B1 1+1, B2 1+1, B3 1+1." in notice.detail
-    assert notice.detail.endswith("tried on it: lagrange.")
+    assert "the ranks A1 1+1, A2 1+1, A3 1+1, B1 1+1, B2 1+1, B3 1+1." in result.details[0]
+    assert result.details[0].endswith("tried on it: lagrange.")
     assert 'method="auto"' in notice
 
 

@@ -82,7 +82,7 @@ def test_a_weak_rung_reaches_as_far_as_it_can(monkeypatch):
     monkeypatch.setattr(product_method, "MOST_ROWS", 100)
     result = certbell.threshold("isotropic:d=3", "CHSH", method="product", tol="1e-5")
     assert float(result.gaps[0][0]) == pytest.approx(0.70711, abs=2e-5)
-    assert "the ranks A1" in result.notices[0].detail
+    assert "the ranks A1" in result.details[0]
 
 
 @pytest.mark.parametrize("dims", [(2, 2, 2), pytest.param((3, 3), marks=slow), pytest.param((2, 3), marks=slow)])

@@ -17,11 +17,14 @@ from ..checker.theorem import AnyTheorem, ConditionalTheorem, LocalityTheorem, P
 from ..checker.versions import FORMATS
 from ..errors import InputError
 from ..exact import encoding
-from ..exact.decimals import floor_significant, magnitude
+from ..exact.decimals import exact, floor_significant, magnitude
 from ..exact.encoding import Json
 from ..report.wording.robustness import DIAMETER, DIGITS
 
 MOST_CHECKS = 12
+"""Each is a whole run of the checker. The secants seldom need more than three."""
+LEAST_RADIUS = 1e-15
+"""Under the rounding of a double, a radius is of no use."""
 
 
 def sources(certificate: bytes) -> Sequence[Json]:
@@ -77,6 +80,8 @@ def _borne_by_upper_bound(theorem: Theorem, source: Json) -> fmpq:
         # The radius is a condition of this rule, and adds no margin.
         paid = min(radius_paid_by(spare_noise(end.entries, end.dims), end.size) for end in states.ends())
         return _rounded(paid, states.radius)
+    if set(theorem.rules_used) == {"local-mixture"}:
+        return _last_accepted(theorem, source)
     # A proof may be tied to its radius: `relabel` demands that two cases have the same.
     with suppress(Rejected):
         return _last_root(theorem, source)
@@ -99,6 +104,20 @@ def _excess(theorem: Theorem, source: Json, radius: fmpq) -> fmpq:
     (again,) = check(json.dumps(edited).encode())
     headroom = again.headroom if isinstance(again, Theorem) else None
     return generous - (headroom or 0) - theorem.local_bound
+
+
+def _last_accepted(theorem: Theorem, source: Json) -> fmpq:
+    """By bisection on a logarithmic scale, for a proof that has the radius as a condition and adds no margin."""
+    accepted = theorem.claim.states.radius
+    low, high = max(float(accepted), LEAST_RADIUS), float(DIAMETER)
+    while high / low > 1 + 10**-DIGITS:
+        middle = (low * high) ** 0.5
+        try:
+            _excess(theorem, source, radius := floor_significant(exact(middle), 2 * DIGITS))
+            low, accepted = middle, radius
+        except Rejected:
+            high = middle
+    return _rounded(accepted, theorem.claim.states.radius)
 
 
 def _last_root(theorem: Theorem, source: Json) -> fmpq:

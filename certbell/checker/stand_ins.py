@@ -94,11 +94,14 @@ def upper_goals(proof: Node, claim: Claim, source: Bounded) -> Iterator[tuple[No
     bounded = lagrangian(proof["multipliers"], claim.inequality, claim.given) if claim.given else claim.inequality
     ends, ways = _ends(source), count_ways(bounded.outcomes, on_outcomes)
     allow("cases", ways)
-    trees = iter(proof["upper"].items(len(ends) * ways))
-    for end in ends:
-        states = passed_through(end, on_state) if isinstance(end, State) else end
-        for way in ways_to_count(bounded.outcomes, on_outcomes):
-            yield next(trees), Goal(with_loss(bounded, on_outcomes, way), states, source.radius, claim.projective)
+    trees = proof["upper"].items(len(ends) * ways)
+    passed = (passed_through(end, on_state) if isinstance(end, State) else end for end in ends)
+    goals = (
+        Goal(with_loss(bounded, on_outcomes, way), states, source.radius, claim.projective)
+        for states in passed
+        for way in ways_to_count(bounded.outcomes, on_outcomes)
+    )
+    return zip(trees, goals, strict=True)
 
 
 def modelled_states(proof: Node, claim: LocalityClaim, source: Bounded) -> Iterator[tuple[Node, State]]:

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from ...errors import InputError
+from ...exact.counts import FIRST_LAYOUT
 from ..files import topics
 from ..files.remarks import is_mentioned, look_for
 from ..files.table import Array, Table, checked, to_floats
 
 ADVICE = (
     "counts are not a state, and tomography needs to know what was measured: "
-    "label each count with its projectors, such as HH or DR, as docs/count-files.md shows"
+    f"write {FIRST_LAYOUT}, or label each count with its projectors, such as HH or DR, as docs/count-files.md shows"
 )
 _SETTINGS = re.compile(r"[HVDARLPM+-]+|(?:[XYZxyz][-+01])+|(?:[-+][XYZxyz])+")
 _LARGEST_TABLE = 2**16

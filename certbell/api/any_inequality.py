@@ -29,6 +29,7 @@ def answers_any(theorem: AnyTheorem, projective: bool, settings: int | None) -> 
 
 
 def require_shared(state: State | None) -> None:
+    """Refuses a source for which the question of locality means nothing."""
     if state is None:
         raise InputError("the state and the inequality cannot both be any: name a state or an inequality")
     if len(state.dims) < 2:

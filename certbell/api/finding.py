@@ -142,6 +142,7 @@ class Finding:
         return {key: value for key, value in further.items() if value}
 
     def to_json(self) -> dict[str, Any]:
+        """As the command prints it with --json. Numbers are exact rationals in strings."""
         return {
             "verdict": self.verdict,
             "lower": _text(self.lower),

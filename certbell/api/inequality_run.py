@@ -75,6 +75,7 @@ class InequalityRun(Run):
         return isinstance(theorem, Theorem) and (theorem.claim.inequality, theorem.claim.projective) == asked
 
     def require_parties(self, states: GoalStates) -> None:
+        """That the states have as many parties as the inequality."""
         if not isinstance(states, AnyDimension) and len(states.dims) != self.parties:
             raise InputError(f"the state has {len(states.dims)} parties and the inequality has {self.parties}")
 

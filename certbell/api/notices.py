@@ -25,6 +25,7 @@ def about_radius(given: GivenState | GivenFamily, is_covered: bool) -> list[str]
 
 
 def shortfall_in_digits(theorem: Theorem, digits: int, witness_places: int) -> list[str]:
+    """A notice if the bounds are good to fewer decimal places than were asked for."""
     lower, upper = theorem.claim.lower, theorem.claim.upper
     if lower is not None and upper is not None:
         what, reached = "The bounds agree to", digits if lower == upper else max(0, -magnitude(upper - lower) - 1)

@@ -63,12 +63,14 @@ class Options(TypedDict, total=False):
 
 
 def require_known(options: Options) -> None:
+    """A mistyped keyword raises what Python itself would."""
     for name in options:
         if name not in Options.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
 
 
 def whole_number(value: Any, what: str, least: int, most: int = 2**63) -> int:
+    """`what` names the option in the error."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
         span = f"at least {least}" if most == 2**63 else f"from {least} to {most}"
         raise InputError(f"{what} must be a whole number {span}, not {value!r}")
@@ -76,6 +78,7 @@ def whole_number(value: Any, what: str, least: int, most: int = 2**63) -> int:
 
 
 def state_options(options: Options, parties: int | None) -> StateOptions:
+    """Those that say how to read a state. `parties` is the inequality's number, if that is known."""
     return StateOptions(
         dims=options.get("dims"),
         variable=options.get("variable"),
@@ -88,27 +91,32 @@ def state_options(options: Options, parties: int | None) -> StateOptions:
 
 
 def inequality_from(source: object, options: Options) -> GivenInequality:
+    """Reads a name, a file, an expression or an array."""
     return load_inequality(source, *inequality_options(options))
 
 
 def inequality_options(
     options: Options,
 ) -> tuple[str | None, str | Sequence[Sequence[int]] | None, str | None, int | None]:
+    """The notation, outcomes, variable and index, in the order in which the readers take them."""
     index = options.get("inequality_index")
     index = None if index is None else whole_number(index, str(Option("inequality_index")), 0)
     return options.get("notation"), options.get("outcomes"), options.get("inequality_variable"), index
 
 
 def is_any(inequality: object) -> bool:
+    """Whether the INEQUALITY argument leaves the inequality open."""
     return isinstance(inequality, str) and inequality.strip().lower() == "any"
 
 
 def radius_from(options: Options) -> fmpq:
+    """In trace norm; 0 if none was asked for."""
     radius = options.get("radius")
     return fmpq(0) if radius is None else exact_number(radius, "the radius")
 
 
 def most_settings(options: Options) -> int | None:
+    """For a party, in a search for any inequality or for a local model."""
     count = options.get("settings")
     return None if count is None else whole_number(count, str(Option("settings")), 2)
 
@@ -172,12 +180,14 @@ def _solver(name: str | None) -> str | None:
 
 
 def workers_from(options: Options) -> Workers:
+    """They are started only when first needed."""
     jobs = options.get("jobs")
     count = available_cores() if jobs is None else whole_number(jobs, "jobs", 1, 10**5)
     return Workers(count, options.get("executor"), options.get("scheduler"))
 
 
 def settings_from(options: Options, digits: int | None = None) -> Settings:
+    """The time limit starts to run here."""
     method, limit = str(options.get("method", "auto")).lower(), options.get("time_limit")
     if method not in CHOICES:
         raise InputError(f"there is no method {method[:40]!r}; the methods are {', '.join(CHOICES)}")

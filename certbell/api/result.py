@@ -47,38 +47,47 @@ class Result:
 
     @property
     def verdict(self) -> str:
+        """ "violation", "no-violation" or "undecided"; or "bound" under conditions."""
         return self._only.verdict
 
     @property
     def lower(self) -> Fraction | None:
+        """The proved lower bound on S."""
         return self._only.lower
 
     @property
     def upper(self) -> Fraction | None:
+        """The proved upper bound on S."""
         return self._only.upper
 
     @property
     def local_bound(self) -> Fraction | None:
+        """The largest value of the expression in a local model."""
         return self._only.local_bound
 
     @property
     def confidence(self) -> Fraction | None:
+        """Of a theorem from counts."""
         return self._only.confidence
 
     @property
     def log10_p(self) -> Fraction | None:
+        """For a Bell test: its p-value is at most 10 to this power."""
         return self._only.log10_p
 
     @property
     def radius(self) -> Fraction:
+        """The trace-norm distance from the stored state within which the theorem holds."""
         return self._only.radius
 
     @property
     def measurements(self) -> "list[list[Array]] | None":
+        """Those of the lower bound, by party and setting, each an array [outcome, row, column]."""
         return self._only.measurements
 
     @property
     def inequality(self) -> dict[str, Any] | None:
+        """In certbell's JSON form, which every function takes as an inequality."""
         return self._only.inequality
 
     @property
@@ -175,6 +184,7 @@ class Result:
         return supersede([finding._theorem for finding in self._in_file], certificate)
 
     def to_json(self) -> dict[str, Any]:
+        """As the command prints it with --json."""
         theorems = [finding.to_json() for finding in self.theorems]
         return {"certificate": self.path and str(self.path), "valid": True, "error": None, "theorems": theorems}
 

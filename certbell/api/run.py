@@ -79,6 +79,7 @@ class Run(ABC):
 
     @property
     def cut_short(self) -> bool:
+        """Whether the time limit or Ctrl-C ended the search."""
         return self.stopped or self.settings.seconds_left <= 0
 
     @property
@@ -142,6 +143,7 @@ class Run(ABC):
         self._is_covered = False
 
     def radius_borne(self, result: Result) -> list[str]:
+        """If a radius was asked for, a notice of the largest that the same proof would bear."""
         largest = result.largest_radius if self.radius else None
         return [] if largest is None else [radius_sentence(exact(largest))]
 

@@ -37,6 +37,7 @@ def confidence_from(value: object) -> fmpq:
 
 
 def trials_from(value: object) -> int | None:
+    """The number by which frequencies become counts."""
     return None if value is None else whole_number(value, str(Option("trials")), 1)
 
 

@@ -22,6 +22,7 @@ from .covering import require_covered
 
 
 def supersede(theorems: Sequence[AnyTheorem], certificate: bytes) -> bool:
+    """Whether the theorems imply every claim of the certificate."""
     try:
         root = parse(certificate).only("format", "theorems", "meta")
         root["format"].choice(FORMATS)

@@ -42,6 +42,7 @@ radius, where many failures are certain."""
 
 
 def tolerance_from(tol: Number) -> fmpq:
+    """The widest gap in p that may be left open."""
     width = exact_number(tol, "the tolerance")
     if not fmpq(1, 10**12) <= width < 1:
         raise InputError("the tolerance must be at least 1e-12 and less than 1")

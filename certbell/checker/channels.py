@@ -47,12 +47,15 @@ class Channels:
 
     @property
     def varies(self) -> bool:
+        """Whether some value is the parameter p."""
         return any(value is None for values in self.values.values() for value in values)
 
     def at(self, p: fmpq) -> "Channels":
+        """With this number for p."""
         return Channels({kind: tuple(p if x is None else x for x in xs) for kind, xs in self.values.items()})
 
     def value(self, kind: str, party: int, p: fmpq = ZERO) -> fmpq:
+        """Of one party's channel, which does nothing if its kind is not named."""
         value = self.values[kind][party] if kind in self.values else harmless(kind)
         return p if value is None else value
 
@@ -65,6 +68,7 @@ class Channels:
         return Channels({kind: xs for kind, xs in self.values.items() if any(x != harmless(kind) for x in xs)})
 
     def without_loss(self) -> "Channels":
+        """The noise alone."""
         return Channels({kind: values for kind, values in self.values.items() if kind in NOISES})
 
 
@@ -89,6 +93,7 @@ def read_channels(node: Node, parties: int, dims: Sequence[int] | None, may_vary
 
 
 def rational_root(square: fmpq) -> fmpq | None:
+    """None unless the number, which is not negative, is the square of a rational."""
     root = fmpq(isqrt(int(square.p)), isqrt(int(square.q)))
     return root if root * root == square else None
 

@@ -43,6 +43,7 @@ class LocalityClaim:
 
 
 def read_locality_claim(node: Node) -> LocalityClaim:
+    """A claim whose inequality is "any". It must be about particular states."""
     states = source = node.only("states", "inequality", "measurements")["states"]
     if states["kind"].value == "channels":
         source = states["source"]
@@ -58,6 +59,7 @@ def _is_projective(claim: Node) -> bool:
 
 
 def read_claim(node: Node) -> Claim:
+    """A claim of bounds on one expression."""
     node.only("states", "inequality", "measurements", "lower", "upper", "given")
     inequality = _read_inequality(node["inequality"])
     lower, upper = (None if node[side].value is None else node[side].rational() for side in ("lower", "upper"))

@@ -53,9 +53,11 @@ class Inequality:
 
     @property
     def constant(self) -> fmpq:
+        """The coefficient of the event that leaves every party out."""
         return self.terms.get(((),) * len(self.outcomes), ZERO)
 
     def varying_terms(self) -> dict[Event, fmpq]:
+        """All but the constant."""
         return {event: coefficient for event, coefficient in self.terms.items() if any(event)}
 
     @cached_property

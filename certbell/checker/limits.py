@@ -48,6 +48,7 @@ _meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 
 
 def ceiling(name: str) -> int:
+    """The limit of this name that is in force."""
     return _in_force.get()[name]
 
 
@@ -59,12 +60,14 @@ def allow(name: str, amount: int) -> None:
 
 
 def allow_digits(digits: int) -> None:
+    """Call before reading a numeral. Long ones make all later work count for more."""
     allow("digits", digits)
     if (meter := _meter.get()) and digits > meter.digits:
         meter.digits = digits
 
 
 def allow_parties(parties: int) -> None:
+    """Call before any work that grows with the number of parties."""
     allow("parties", parties)
     if (meter := _meter.get()) and parties > meter.parties:
         meter.parties = parties
@@ -86,6 +89,7 @@ def reserve(terms: int) -> None:
 
 @contextmanager
 def metered(file_size: int) -> Iterator[None]:
+    """Within this, `spend` counts work against the size of the file."""
     token = _meter.set(_Meter(file_size + FREE_BYTES))
     try:
         yield
@@ -95,6 +99,7 @@ def metered(file_size: int) -> Iterator[None]:
 
 @contextmanager
 def changed(changes: Mapping[str, int]) -> Iterator[None]:
+    """Within this, these limits replace the ones in force."""
     token = _in_force.set({**_in_force.get(), **changes})
     try:
         yield

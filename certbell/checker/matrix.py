@@ -16,6 +16,7 @@ ZERO, ONE = fmpq(0), fmpq(1)
 
 
 def times(x: Gaussian, y: Gaussian) -> Gaussian:
+    """The product of two complex rationals."""
     return x[0] * y[0] - x[1] * y[1], x[0] * y[1] + x[1] * y[0]
 
 
@@ -49,6 +50,7 @@ def is_hermitian(entries: Entries) -> bool:
 
 
 def kronecker(left: Entries, right: Entries, right_size: int) -> Entries:
+    """The tensor product, whose left factor varies slowest."""
     reserve(len(left) * len(right))
     return {
         (i * right_size + k, j * right_size + m): times(x, y)
@@ -88,6 +90,8 @@ def partial_transpose(entries: Entries, second_dim: int) -> Entries:
 
 @dataclass(frozen=True)
 class Matrix:
+    """A dense complex matrix, real + i * imag."""
+
     real: fmpq_mat
     imag: fmpq_mat
 
@@ -103,6 +107,7 @@ class Matrix:
         return self.real.nrows(), self.real.ncols()
 
     def entries(self) -> Entries:
+        """The same matrix, sparse."""
         columns = self.real.ncols()
         values = enumerate(zip(self.real.entries(), self.imag.entries(), strict=True))
         return {divmod(k, columns): value for k, value in values if value[0] or value[1]}
@@ -123,4 +128,5 @@ class Matrix:
         return Matrix(self.real.transpose(), -self.imag.transpose())
 
     def reshaped(self, rows: int, columns: int) -> "Matrix":
+        """The same entries, row by row, in another shape."""
         return Matrix(fmpq_mat(rows, columns, self.real.entries()), fmpq_mat(rows, columns, self.imag.entries()))

@@ -20,6 +20,7 @@ HINT_BITS = 60
 
 
 def is_psd(entries: Entries) -> bool:
+    """False too for a matrix that is not Hermitian."""
     spend(4 * len(entries))
     return all(_block_is_psd(_integer_form(entries, block)) for block in _connected_blocks(entries))
 

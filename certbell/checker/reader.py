@@ -45,6 +45,7 @@ def _constant(name: str) -> NoReturn:
 
 
 def parse(data: bytes) -> "Node":
+    """The root of a file, which must be UTF-8 JSON."""
     with Node(None).blamed():
         allow("bytes", len(data))
     try:
@@ -63,6 +64,8 @@ def quoted(text: str) -> str:
 
 
 class Node:
+    """A value with its place in the file. Each method reads it as one type, and rejects it if it is not."""
+
     def __init__(self, value: object, parent: "Node | None" = None, key: str | int = "") -> None:
         self.value, self.parent, self.key = value, parent, key
         self.depth: int = parent.depth + 1 if parent else 0
@@ -71,6 +74,7 @@ class Node:
 
     @property
     def place(self) -> str:
+        """As a JSONPath."""
         steps, node = [], self
         while node.parent:
             steps.append(f"[{node.key}]" if isinstance(node.key, int) else f".{node.key}")
@@ -107,9 +111,11 @@ class Node:
         return Node(members[key], self, key)
 
     def get(self, key: str) -> "Node | None":
+        """None if the object lacks the key."""
         return self[key] if key in self._members() else None
 
     def only(self, *keys: str) -> "Node":
+        """This object, once it is clear that it has no other keys."""
         for key in self._members():
             if key not in keys:
                 self.reject(f"unknown key {quoted(key)}")
@@ -123,9 +129,11 @@ class Node:
         return self.value
 
     def items(self, count: int | None = None) -> list["Node"]:
+        """The elements of an array, of which there must be `count` if that is given."""
         return [Node(value, self, index) for index, value in enumerate(self._elements(count))]
 
     def some_items(self) -> list["Node"]:
+        """The elements of an array that is not empty."""
         self.require(bool(self._elements(None)), "expected at least one element")
         return self.items()
 
@@ -135,6 +143,7 @@ class Node:
         return self.value
 
     def choice(self, options: Collection[str]) -> str:
+        """A string that is one of the options."""
         if self.text() not in options:
             self.reject(f"expected one of {', '.join(options)}; found {quoted(self.text())}")
         return self.text()
@@ -158,9 +167,11 @@ class Node:
         return [-(code >> 1) if code & 1 else code >> 1 for code in codes]  # the lowest bit is the sign
 
     def index(self, count: int) -> int:
+        """An integer from 0 to count - 1."""
         return self.integer(0, count - 1)
 
     def permutation(self, count: int) -> list[int]:
+        """The images of 0 to count - 1."""
         images = [item.index(count) for item in self.items(count)]
         self.require(len(set(images)) == count, "not a permutation")
         return images
@@ -249,11 +260,13 @@ class Node:
         return entries
 
     def letter(self, counts: Sequence[int]) -> tuple[int, int]:
+        """A setting and one of its outcomes. `counts` has each setting's number of outcomes."""
         setting_node, outcome_node = self.items(2)
         setting = setting_node.index(len(counts))
         return setting, outcome_node.index(counts[setting])
 
     def word(self, counts: Sequence[int]) -> tuple[tuple[int, int], ...]:
+        """A list of letters of one party."""
         return tuple(item.letter(counts) for item in self.items())
 
     def words(self, outcomes: Sequence[Sequence[int]]) -> tuple[tuple[tuple[int, int], ...], ...]:

@@ -28,6 +28,7 @@ class State:
 
     @property
     def size(self) -> int:
+        """The dimension D of the whole system."""
         return prod(self.dims)
 
     @property
@@ -35,6 +36,7 @@ class State:
         return len(self.kets) * self.size + len(self.sparse)
 
     def require_valid(self) -> None:
+        """That each part is positive, and the trace is 1."""
         if self.noise < 0 or any(weight < 0 for weight, _ in self.kets):
             raise Rejected("a part of the state has a negative weight")
         norms = sum((weight * (ket @ ket.adjoint()).real[0, 0] for weight, ket in self.kets), ZERO)
@@ -45,6 +47,7 @@ class State:
 
     @cached_property
     def entries(self) -> Entries:
+        """The density matrix, written out."""
         kets = [(weight, ket.entries()) for weight, ket in self.kets]
         reserve(32 * sum(len(ket) ** 2 for _, ket in kets))  # a short ket in the file makes many large objects
         parts = [(self.noise / self.size, identity(self.size)), (ONE, self.sparse)]
@@ -54,6 +57,7 @@ class State:
         return combine(parts)
 
     def equals(self, other: "State") -> bool:
+        """Whether the dimensions and the density matrices are the same, however they are stored."""
         spend(self._stored)
         if self == other:
             return True
@@ -91,6 +95,7 @@ def mixture(parts: Sequence[tuple[fmpq, State]]) -> State:
 
 
 def read_dims(node: Node, parties: int) -> tuple[int, ...]:
+    """A dimension for each party."""
     dims = tuple(item.integer(1) for item in node.items(parties))
     with node.blamed():
         allow("dimension", prod(dims))
@@ -98,6 +103,7 @@ def read_dims(node: Node, parties: int) -> tuple[int, ...]:
 
 
 def read_state(node: Node, dims: tuple[int, ...]) -> State:
+    """A state of these dimensions, which is tested to be one."""
     node.only("noise", "kets", "entries")
     size, noise, kets, entries = prod(dims), node.get("noise"), node.get("kets"), node.get("entries")
     ket_nodes = [item.only("weight", "vector") for item in kets.items()] if kets else []

@@ -32,9 +32,11 @@ class OneState:
 
     @property
     def stored(self) -> tuple[State, ...]:
+        """The states that the file spells out."""
         return (self.state,)
 
     def ends(self) -> tuple[State, ...]:
+        """The states at which a proof is made."""
         return (self.state,)
 
 
@@ -54,12 +56,15 @@ class Segment:
 
     @property
     def stored(self) -> tuple[State, ...]:
+        """The states that the file spells out."""
         return self.start, self.end
 
     def at(self, p: fmpq) -> State:
+        """The member at p."""
         return mixture([(1 - p, self.start), (p, self.end)])
 
     def ends(self) -> tuple[State, ...]:
+        """The states at which a proof is made."""
         return tuple(self.at(p) for p in self.interval)
 
 
@@ -134,6 +139,7 @@ def known_dims(source: Source) -> tuple[int, ...] | None:
 
 
 def read_states(node: Node, parties: int) -> States:
+    """A claim's `states`, for so many parties."""
     if node["kind"].choice(("state", "segment", "any", "counts", "channels")) != "channels":
         return _read_source(node, parties)
     node.only("kind", "source", "channels", "interval")

@@ -56,6 +56,7 @@ def _rule_versions(proof: object) -> Iterator[int]:
 
 
 def earliest_version(theorem: Node) -> int:
+    """The number of the first format that has all that this theorem uses."""
     proof = theorem["proof"]
     grounds, trees = proof.get("grounds"), proof.get("upper")
     versions = [first for _, _, first in _later_claims(theorem)]

@@ -49,6 +49,7 @@ def printable(text: str) -> str:
 
 
 def one_line(text: object) -> str:
+    """Printable, and without line breaks."""
     return printable(str(text)).replace("\n", "\\n")
 
 
@@ -70,6 +71,7 @@ def _writing_output() -> Iterator[None]:
 
 
 def say(text: str) -> None:
+    """On standard output."""
     with _writing_output():
         print(printable(text), flush=True)
 
@@ -95,12 +97,14 @@ def remark(text: str) -> None:
 
 
 def flush_quietly() -> None:
+    """Before the process ends by a signal, which skips Python's own flush."""
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError):
             stream.flush()
 
 
 def failure_record(certificate: object, error: Exception) -> dict[str, object]:
+    """The JSON line for a file that is rejected or cannot be read."""
     return {"certificate": certificate and str(certificate), "valid": False, "error": str(error), "theorems": []}
 
 

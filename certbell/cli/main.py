@@ -28,6 +28,7 @@ def _run(words: Sequence[str] | None) -> int:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Runs the command, by default that of `sys.argv`, and gives its exit status."""
     console.replace_closed_streams()
     console.set_encodings()
     try:

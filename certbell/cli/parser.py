@@ -172,6 +172,7 @@ def _reading_commands(commands: Any) -> None:
 
 
 def build(with_proving: bool = True) -> argparse.ArgumentParser:
+    """Without the proving commands it imports nothing of the search."""
     parser = argparse.ArgumentParser(
         prog="certbell",
         description="Prove whether a quantum state violates a Bell inequality, and check such proofs.",

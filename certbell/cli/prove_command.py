@@ -19,6 +19,7 @@ SIGNS = {"+": "-plus", "-": "-minus"}
 
 
 def options_from(arguments: Namespace) -> Options:
+    """The flags, as the functions' keyword arguments."""
     return cast(Options, {name: value for name, value in vars(arguments).items() if name in Options.__annotations__})
 
 
@@ -58,6 +59,7 @@ def _is_decided(arguments: Namespace, result: Result) -> bool:
 
 
 def present(arguments: Namespace, result: Result) -> None:
+    """The theorems on standard output, and the notices on standard error."""
     if arguments.json:
         console.say_json({**result.to_json(), "notices": list(result.notices)})
     elif arguments.output == console.STANDARD_STREAM:
@@ -70,6 +72,7 @@ def present(arguments: Namespace, result: Result) -> None:
 
 
 def require_one_output(arguments: Namespace) -> None:
+    """Refuses two things for standard output."""
     if arguments.json and arguments.output == console.STANDARD_STREAM:
         raise InputError("--json and -o - would both write to standard output; pipe it to `certbell verify - --json`")
 

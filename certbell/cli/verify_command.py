@@ -15,6 +15,7 @@ from . import console
 
 
 def limits_from(arguments: Namespace) -> dict[str, int]:
+    """The --limit flags, by name."""
     limits = {}
     for setting in arguments.limit:
         if not (match := re.fullmatch(r"([a-z]+)=([0-9]{1,30})(?:e([0-9]{1,2}))?", setting)):

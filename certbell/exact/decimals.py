@@ -9,6 +9,7 @@ from ..errors import InputError
 
 
 def exact(value: float | Fraction) -> fmpq:
+    """The very number that a float or a fraction stands for."""
     return fmpq(*value.as_integer_ratio())
 
 
@@ -28,11 +29,13 @@ def fraction(value: fmpq) -> Fraction:
 
 
 def floor_to(value: fmpq, places: int) -> fmpq:
+    """Rounded down to so many decimal places."""
     scale = fmpq(10) ** places
     return fmpq((value * scale).floor()) / scale
 
 
 def ceil_to(value: fmpq, places: int) -> fmpq:
+    """Rounded up to so many decimal places."""
     return -floor_to(-value, places)
 
 
@@ -43,8 +46,10 @@ def magnitude(value: fmpq) -> int:
 
 
 def floor_significant(value: fmpq, digits: int) -> fmpq:
+    """Rounded down to so many significant digits."""
     return floor_to(value, digits - 1 - magnitude(value)) if value else value
 
 
 def ceil_significant(value: fmpq, digits: int) -> fmpq:
+    """Rounded up to so many significant digits."""
     return -floor_significant(-value, digits)

@@ -31,6 +31,7 @@ def rational(value: fmpq | None) -> str | None:
 
 
 def matrix(value: Matrix) -> Json:
+    """As integers over one denominator."""
     denominator = value.real.numer_denom()[1].lcm(value.imag.numer_denom()[1])
     encoded: Json = {"denominator": str(denominator)}
     for key, part in (("real", value.real), ("imag", value.imag)):
@@ -40,6 +41,7 @@ def matrix(value: Matrix) -> Json:
 
 
 def sparse(entries: Entries) -> list[list[int | str]]:
+    """The upper triangle of a Hermitian matrix."""
     return [[i, j, str(real), str(imag)] for (i, j), (real, imag) in sorted(entries.items()) if i <= j]
 
 
@@ -48,6 +50,7 @@ def words(listed: Iterable[Word]) -> list[list[list[int]]]:
 
 
 def renaming(value: Renaming) -> Json:
+    """The `map` of a `relabel` step."""
     outcomes = [list(map(list, party)) for party in value.outcomes]
     return {"parties": list(value.parties), "settings": list(map(list, value.settings)), "outcomes": outcomes}
 
@@ -99,6 +102,7 @@ def _cautioned_label(value: OneState) -> str | None:
 
 
 def states(value: States) -> Json:
+    """A claim's `states`."""
     match value:
         case OneState():
             fields = {"kind": "state", "dims": list(value.dims), "radius": str(value.radius)}
@@ -154,6 +158,7 @@ def theorem(stated: Claim, lower: Json | None, upper: list[Json] | None, **furth
 
 
 def locality_theorem(stated: LocalityClaim, grounds: list[Json]) -> Json:
+    """A claim of a local model, with a ground for its state or for each end of its segment."""
     fields = {"states": states(stated.states), "inequality": "any", "measurements": _measurements(stated.projective)}
     return {"claim": fields, "proof": {"grounds": grounds}}
 

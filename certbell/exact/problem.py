@@ -25,9 +25,11 @@ class GivenFamily:
     notices: tuple[str, ...] = ()
 
     def at(self, p: fmpq) -> State:
+        """The member at p."""
         return mixture([(1 - p, self.start), (p, self.end)])
 
     def segment(self, low: fmpq, high: fmpq, radius: fmpq) -> Segment:
+        """The members from p = low to high, as a claim names them."""
         return Segment(self.start, self.end, (low, high), radius, self.label)
 
 

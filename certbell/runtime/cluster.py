@@ -14,6 +14,8 @@ RECOUNT_SECONDS = 2.0
 
 
 class Cluster:
+    """The connection to a Dask scheduler."""
+
     def __init__(self, address: str) -> None:
         # Given no address, Dask would start a cluster of its own.
         if not isinstance(address, str) or not address.strip():
@@ -25,6 +27,7 @@ class Cluster:
         self.lost = False
 
     def connect(self) -> Executor:
+        """An executor for the cluster. Raises `InputError` if the scheduler cannot be reached."""
         try:
             from distributed import Client
         except ImportError:

@@ -34,6 +34,7 @@ class Processes:
         return self._pool is not None
 
     def submit(self, function: Callable[[Any], Any], task: Any) -> Future[Any]:
+        """A pool that has broken is replaced once."""
         try:
             return self._submit(function, task)
         except BrokenExecutor:
@@ -55,6 +56,7 @@ class Processes:
         return future
 
     def stop(self) -> None:
+        """Kills the processes, without waiting for their tasks."""
         if self._pool is not None:
             pool, self._pool = self._pool, None
             with warnings.catch_warnings():

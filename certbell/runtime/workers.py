@@ -19,6 +19,7 @@ POLL_SECONDS = 0.5
 
 
 def available_cores() -> int:
+    """Those that this process may use, which on a cluster are fewer than the machine's."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -52,6 +53,7 @@ class Workers:
         return not self._closed and (self._executor is not None or self._processes.started)
 
     def repay(self, count: int, seconds_each: float) -> bool:
+        """Whether so many tasks of this length are worth sending to workers."""
         if self._executor is not None or self._closed:
             return count > 0 and self.ready
         return self.jobs > 1 and count > 1 and (self.ready or count * seconds_each > START_UP_SECONDS)

@@ -19,6 +19,7 @@ _one_writer = threading.Lock()
 
 @contextmanager
 def writing_to(path: Path) -> Iterator[None]:
+    """Turns the system's errors into one that names the file."""
     try:
         yield
     except InputError:
@@ -28,6 +29,7 @@ def writing_to(path: Path) -> Iterator[None]:
 
 
 def is_certificate(path: Path) -> bool:
+    """Whether the file says that it is one. Its proofs are not checked."""
     try:
         document = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):

@@ -22,6 +22,8 @@ PLACES = 12
 
 @dataclass(frozen=True)
 class Job:
+    """An inequality, the kind of measurements, and what the search may use."""
+
     given: GivenInequality
     projective: bool
     settings: Settings
@@ -34,13 +36,16 @@ class Job:
 
     @property
     def local_bound(self) -> fmpq:
+        """The value that a violation must exceed."""
         return (self.stands_for or self.inequality).local_bound
 
     @property
     def scale(self) -> fmpq:
+        """The largest coefficient but the constant, to which tolerances are relative."""
         return max(map(abs, self.inequality.varying_terms().values()), default=ONE)
 
     def goal(self, states: GoalStates, radius: fmpq) -> Goal:
+        """The root of an upper bound's proof."""
         return Goal(self.inequality, states, radius, self.projective)
 
     def slope(self, strategy: Strategy, radius: fmpq) -> fmpq:

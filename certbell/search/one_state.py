@@ -54,6 +54,7 @@ class Single:
 
     @property
     def upper(self) -> "UpperSearch":
+        """The search for an upper bound, made when it is first needed."""
         if self._upper is None:
             from .upper.descent import UpperSearch  # a violation needs no solver, and importing them is slow
 
@@ -152,6 +153,7 @@ class Single:
         self.upper.try_stronger_relaxations(target, settle_for_less=True, skips_costliest=True)
 
     def bound(self, side: str) -> None:
+        """Seeks the best bound on the "lower" side, the "upper" or "both"."""
         settings = self.job.settings
         if side != "upper" or climbs(settings):
             self.lower.explore(THOROUGH)
@@ -189,6 +191,7 @@ class Single:
         return found[0] if len(found) == 1 else max(found, key=lambda one: self.job.least_value(one, self.states))
 
     def bound_theorem(self, side: str) -> Json:
+        """What has been proved on that side."""
         strategy = None if side == "upper" else self.strategy()
         return self.job.theorem(self.states, strategy, None if side == "lower" else [self.upper.step()])
 

@@ -18,6 +18,8 @@ def _quiet(_message: str) -> None:
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of a search that play no part in its claim."""
+
     method: str = "auto"
     level: str | None = None
     solver: str | None = None
@@ -43,6 +45,7 @@ class Settings:
         return self.deadline - time.monotonic()
 
     def checkpoint(self, activity: str | None = None) -> None:
+        """Raises `OutOfTime` past the deadline, and otherwise reports the activity."""
         if self.seconds_left <= 0:
             raise OutOfTime
         if activity:

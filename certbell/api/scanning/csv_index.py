@@ -114,6 +114,7 @@ class Index:
         write_atomically(self.path, header)
 
     def close(self) -> None:
+        """Removes the old index, or says where it is kept."""
         if self._backup and _says_no_more(self._backup, self._location):
             with suppress(OSError):
                 self._backup.unlink()
@@ -128,6 +129,7 @@ class Index:
         return False
 
     def add(self, record: ScanRecord) -> None:
+        """Appends the job's row, whole or not at all."""
         line = _line(list(_row(record).values()))
         try:
             with self._location.open("ab") as file:

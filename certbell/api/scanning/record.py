@@ -23,6 +23,7 @@ class ScanRecord:
     reused: bool = False
 
     def to_json(self) -> dict[str, Any]:
+        """As `certbell scan --json` prints it."""
         failure: dict[str, Any] = {"certificate": None, "valid": False, "error": self.error, "theorems": []}
         return {
             "state": self.state,
@@ -34,6 +35,7 @@ class ScanRecord:
 
 
 def failure(state: str | None, inequality: str, error: Exception) -> ScanRecord:
+    """The record of a job whose input was bad, or that brought out a bug."""
     if isinstance(error, InputError):
         return ScanRecord(state, inequality, BAD_INPUT, error=str(error))
     return ScanRecord(state, inequality, INTERNAL_ERROR, error=f"{type(error).__name__}: {error}")

@@ -31,6 +31,8 @@ NOTHING_PROVED = b"nothing was proved"
 
 @dataclass(frozen=True)
 class ScanJob:
+    """The two labels name the job in the index. The name of its file follows from its content."""
+
     state_label: str
     inequality_label: str
     state: GivenState | GivenCounts

@@ -38,6 +38,7 @@ def _unpack_state(task: Json, label: str | None) -> GivenState:
 
 
 def pack(job: ScanJob) -> Json:
+    """As data that any executor can send."""
     # One process for a job, or every worker would start a pool.
     options = {**job.search, **encoding.channels(job.channels), "projective": job.projective, "jobs": 1}
     if isinstance(job.state, GivenCounts):
@@ -53,6 +54,7 @@ def pack(job: ScanJob) -> Json:
 
 
 def run(task: Json, **overrides: object) -> bytes:
+    """The certificate, which the scan checks for itself. `overrides` replace the job's options."""
     state_label, inequality_label = task["labels"]
     given = unpack_counts(task["counts"], state_label) if "counts" in task else _unpack_state(task, state_label)
     inequality = (

@@ -37,6 +37,8 @@ Measurements = Sequence[Sequence[Sequence[Matrix]]]
 
 @dataclass(frozen=True)
 class Witness:
+    """Checked measurements, and what they attain."""
+
     measurements: Measurements
     """As they are set up, after any noise and before any loss."""
     state: State | None
@@ -54,6 +56,7 @@ class Witness:
 
 
 def check(node: Node, claim: Claim) -> Witness:
+    """The witness written at `node`. The caller compares its value with the claim's lower bound."""
     node["rule"].choice(("witness",))
     source, outcomes = source_of(claim.states), claim.inequality.outcomes
     node.only("rule", "measurements", *_FURTHER_KEYS[type(source)], *_channel_keys(node, claim))
@@ -163,6 +166,7 @@ def _read_povm(node: Node, count: int, dim: int, claim: Claim) -> list[Matrix]:
 
 
 def value(inequality: Inequality, state: State, measurements: Measurements) -> fmpq:
+    """The Bell value of these measurements on the state."""
     units = [Matrix.from_entries(identity(dim), dim, dim) for dim in state.dims]
 
     # With many parties, a few products of the observables 2E - 1 can stand for thousands of products of effects.

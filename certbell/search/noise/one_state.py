@@ -104,6 +104,7 @@ class NoisySingle:
         return found
 
     def prove(self, cheaply: bool = False) -> None:
+        """A violation needs one way to count, and an upper bound needs them all."""
         if self.finds_violation():
             return
         for way in self._best_first():

@@ -103,6 +103,7 @@ class AroundTheDetectors:
         self._violation: Json | None = None
 
     def run(self) -> None:
+        """First before the detectors, and then after them."""
         if not has_loss(self._channels):
             self._before.run()
             return
@@ -131,6 +132,8 @@ class AroundTheDetectors:
         return self._violation is not None
 
     def theorems(self) -> list[Json]:
+        """About the source behind the channels."""
+
         def of(search: Search | None, loss: str, is_kept: Callable[[bool], bool]) -> list[Json]:
             kept = (one for one in (search.theorems() if search else ()) if is_kept("grounds" in one["proof"]))
             settings = self._rounds.settings

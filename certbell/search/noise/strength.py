@@ -130,6 +130,7 @@ class StrengthThreshold:
         return harm
 
     def theorems(self) -> list[Json]:
+        """The violation and the upper bound, as far as each was found, in the order of p."""
         found = []
         if self._violation:
             _, job, strategy = self._violation

@@ -34,6 +34,7 @@ def provable(channels: Channels, stronger: bool) -> Channels:
 
 
 def has_loss(channels: Channels) -> bool:
+    """Whether some detector can miss."""
     return "efficiency" in channels.acting().values
 
 

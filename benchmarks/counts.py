@@ -16,7 +16,7 @@ from certbell.exact.arrays import Array
 from certbell.exact.counts import GivenCounts
 from certbell.search.counts.likelihood import most_likely
 from certbell.search.counts.tomography import Tomography
-from certbell.search.counts.violation import Candidate
+from certbell.search.counts.violation import RegionWitness
 from certbell.search.job import Job
 from certbell.search.settings import Settings
 
@@ -91,7 +91,7 @@ def _same_bound(given: GivenCounts, job: Job, checks: bool) -> float:
     """What `_with_cvxpy` finds; with `checks`, also rounded, written as a certificate and verified."""
     tomography = Tomography(given, DEFAULT_CONFIDENCE)
     effects = [[np.array([np.eye(2) + a, np.eye(2) - a]) / 2 for a in own] for own in _chsh_observables(tomography.fit)]
-    candidate = Candidate.without_channels(job, tomography, effects)
+    candidate = RegionWitness.without_channels(job, tomography, effects)
     if not checks:
         return candidate.search.value
     return float(certbell.Result(encoding.certificate([candidate.theorem()], {})).lower or 0)

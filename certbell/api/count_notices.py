@@ -7,7 +7,7 @@ from ..messages import Notice, Option
 from ..report.wording.numerals import shortest
 from ..report.wording.phrases import listed
 from ..search.counts.tomography import Tomography
-from ..search.counts.violation import Candidate
+from ..search.counts.violation import RegionWitness
 
 CELLS_NAMED = 4
 """Of those that are furthest from the fit."""
@@ -73,7 +73,7 @@ def _plan(tomography: Tomography, times: float, outcome: str) -> str:
     )
 
 
-def short_of_violation(candidate: Candidate, times: float | None) -> str:
+def short_of_violation(candidate: RegionWitness, times: float | None) -> str:
     """For measurements that violate on the fit but not throughout the region. `times` the counts would do."""
     tomography, estimate = candidate.search.tomography, candidate.estimate()
     if times is None and tomography.unmeasured:

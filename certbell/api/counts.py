@@ -14,7 +14,7 @@ from ..search.counts import planning
 from ..search.counts.any_inequality import RegionDecision
 from ..search.counts.one_inequality import RegionSearch
 from ..search.counts.tomography import Tomography
-from ..search.counts.violation import Candidate
+from ..search.counts.violation import RegionWitness
 from . import count_notices
 from .any_inequality import AnyInequalityRun, require_shared
 from .fitting import as_state, tomography_of
@@ -51,7 +51,7 @@ def _finish_with_fit(run: Run, theorems: Callable[[], list[Json]]) -> Result:
     return run.finish(theorems, remarks, is_conclusive=False)
 
 
-def _short_of_violation(candidate: Candidate) -> str:
+def _short_of_violation(candidate: RegionWitness) -> str:
     return count_notices.short_of_violation(candidate, planning.times_for_violation(candidate))
 
 

@@ -4,27 +4,23 @@ Whatever a file holds, loading it must soon give either sound counts or an Input
 Each input that does neither is saved, and the exit status is then 1.
 """
 
-import argparse
 import io
 import json
 import random
 import sys
-import tempfile
 import time
-import traceback
-import warnings
 from collections import Counter
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import scipy.io
-from inputs import SLOW_SECONDS, mutated, mutated_member
+from inputs import main, mutated, mutated_member, run_once
 from openpyxl import Workbook
 
 import certbell
 from certbell.checker.psd import is_psd
-from certbell.errors import InputError
 from certbell.inputs.counts.load_counts import load_counts
 from certbell.inputs.states.load_states import StateOptions
 
@@ -116,38 +112,16 @@ def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
     rng, tally = random.Random(seed), Counter[str]()
     samples = [text.encode() for text in TEXTS] + binary_samples()
     deadline = time.monotonic() + seconds
-    while (start := time.monotonic()) < deadline:
+    while time.monotonic() < deadline:
         sample = rng.choice(samples)
         if rng.random() < 0.25:
             data = with_strange_value(rng.choice(DOCUMENTS), rng)
         else:
             data = mutated_member(sample, rng) if sample.startswith(b"PK") else mutated(sample, samples, rng)
         (folder / "current").write_bytes(data)
-        try:
-            read(folder / "current", rng)
-            outcome = "read"
-        except InputError:
-            outcome = "refused"
-        except Exception:
-            outcome = "crashed"
-            traceback.print_exc(limit=-2)
-        outcome = "slow" if time.monotonic() - start > SLOW_SECONDS else outcome
-        tally[outcome] += 1
-        if outcome in ("crashed", "slow"):
-            print(outcome, (folder / "current").rename(folder / f"{outcome}-{tally[outcome]}"))
+        run_once(partial(read, folder / "current", rng), folder, tally)
     return tally
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    warnings.simplefilter("error", RuntimeWarning)
-    tally = fuzz(arguments.seconds, arguments.seed, Path(tempfile.mkdtemp(prefix="certbell-fuzz-")))
-    print(dict(tally))
-    return 1 if tally["crashed"] or tally["slow"] else 0
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(fuzz, __doc__))

@@ -16,6 +16,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -173,6 +174,23 @@ def read_inequality(source: object, rng: random.Random) -> None:
             raise AssertionError("an inequality is empty or stores a zero")
 
 
+def run_once(read: Callable[[], None], folder: Path, tally: Counter[str]) -> None:
+    """Counts the outcome, and keeps the file `current` if it crashed the reader or was slow."""
+    start = time.monotonic()
+    try:
+        read()
+        outcome = "read"
+    except InputError:
+        outcome = "refused"
+    except Exception:
+        outcome = "crashed"
+        traceback.print_exc(limit=-2)
+    outcome = "slow" if time.monotonic() - start > SLOW_SECONDS else outcome
+    tally[outcome] += 1
+    if outcome in ("crashed", "slow"):
+        print(outcome, (folder / "current").rename(folder / f"{outcome}-{tally[outcome]}"))
+
+
 def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
     rng, tally = random.Random(seed), Counter[str]()
     files = [path.read_bytes() for path in sorted(FIXTURES.rglob("*")) if path.suffix]
@@ -188,7 +206,7 @@ def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
         (read_inequality, names + inequalities[: len(EXPRESSIONS)] * 5, False),
     ]
     deadline = time.monotonic() + seconds
-    while (start := time.monotonic()) < deadline:
+    while time.monotonic() < deadline:
         reader, samples, as_file = rng.choice(targets)
         sample = rng.choice(samples)
         unpack = sample.startswith(b"PK") and rng.random() < 0.8
@@ -196,23 +214,12 @@ def fuzz(seconds: float, seed: int, folder: Path) -> Counter[str]:
         (folder / "current").write_bytes(data)
         # A mutated name must not turn into an absolute path.
         name = data.decode(errors="replace").lstrip("/.")
-        try:
-            reader(folder / "current" if as_file else name, rng)
-            outcome = "read"
-        except InputError:
-            outcome = "refused"
-        except Exception:
-            outcome = "crashed"
-            traceback.print_exc(limit=-2)
-        outcome = "slow" if time.monotonic() - start > SLOW_SECONDS else outcome
-        tally[outcome] += 1
-        if outcome in ("crashed", "slow"):
-            print(outcome, reader.__name__, (folder / "current").rename(folder / f"{outcome}-{tally[outcome]}"))
+        run_once(partial(reader, folder / "current" if as_file else name, rng), folder, tally)
     return tally
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(fuzz: Callable[[float, int, Path], Counter[str]], description: str | None) -> int:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
@@ -224,4 +231,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(fuzz, __doc__))

@@ -16,7 +16,7 @@ from ...exact.number_syntax import DECIMAL, shown
 from ...messages import Option
 from ..files.table import Array, checked, to_floats
 from .columns import Column, by_party, places_of
-from .listing import Entry, Listing, absent_as_zero, listed, repeats_added, require_count, require_few, with_trials
+from .listing import CountEntry, Listing, absent_as_zero, listed, repeats_added, require_count, require_few, with_trials
 from .numerals import read_value
 from .projectors import party_labels
 
@@ -48,7 +48,7 @@ def bell_counts(listing: Listing, trials: int | None, label: str | None) -> Give
         )
     setting_names = tuple(_in_order(set(own), "settings", listing) for own in zip(*settings, strict=True))
     outcome_names = _outcome_names([set(own) for own in zip(*outcomes, strict=True)], listing)
-    cells: dict[Choice, dict[Choice, list[Entry]]] = defaultdict(lambda: defaultdict(list))
+    cells: dict[Choice, dict[Choice, list[CountEntry]]] = defaultdict(lambda: defaultdict(list))
     for entry, asked, answered in zip(entries, settings, outcomes, strict=True):
         require_count(entry.count, f"{','.join(answered)} at {','.join(asked)}", entry.place)
         cells[_numbers(asked, setting_names)][_numbers(answered, outcome_names)].append(entry)
@@ -85,7 +85,7 @@ def bell_counts(listing: Listing, trials: int | None, label: str | None) -> Give
     return GivenBellCounts(sizes, whole, setting_names, outcome_names, label, tuple(notices + how))
 
 
-def _labels(entries: list[Entry], what: str, notices: list[str]) -> list[tuple[str, ...]]:
+def _labels(entries: list[CountEntry], what: str, notices: list[str]) -> list[tuple[str, ...]]:
     """For each entry, a label for each party."""
     written = [entry.settings if what == "setting" else entry.outcomes for entry in entries]
     rows = [party_labels([label.removesuffix(".0") for label in own]) for own in written]
@@ -146,7 +146,7 @@ def _numbers(labels: tuple[str, ...], names: tuple[tuple[str, ...], ...]) -> Cho
 
 
 def _sizes(
-    cells: dict[Choice, dict[Choice, list[Entry]]],
+    cells: dict[Choice, dict[Choice, list[CountEntry]]],
     settings: tuple[tuple[str, ...], ...],
     outcomes: tuple[tuple[str, ...], ...],
     listing: Listing,
@@ -162,7 +162,9 @@ def _sizes(
     return tuple((len(names),) * len(own) for own, names in zip(settings, outcomes, strict=True))
 
 
-def _remarks(given: GivenBellCounts, cells: dict[Choice, dict[Choice, list[Entry]]], listing: Listing) -> list[str]:
+def _remarks(
+    given: GivenBellCounts, cells: dict[Choice, dict[Choice, list[CountEntry]]], listing: Listing
+) -> list[str]:
     """Notices for repeated and absent cells. It refuses cells of one setting that were not counted together."""
     absent: dict[str, list[str]] = defaultdict(list)
     repeats, totals = {}, {}
@@ -217,5 +219,5 @@ def from_array(array: Array, order: list[Column] | None) -> Listing:
     for index in np.ndindex(array.shape):
         place = f"entry {list(index)}, counting from 0"
         x, a = (tuple(str(index[axis]) for axis in axes) for axes in (settings, outcomes))
-        entries.append(Entry(x, a, read_value(array[index], "count", place), place))
+        entries.append(CountEntry(x, a, read_value(array[index], "count", place), place))
     return Listing(entries, notices, is_bell_test=True)

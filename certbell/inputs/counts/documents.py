@@ -18,7 +18,7 @@ from ...exact.typed_number import Number
 from ...messages import Option
 from ..files.json_input import REMARKS, parse_json
 from .columns import Column
-from .listing import Entry, Listing, listed, require_few
+from .listing import CountEntry, Listing, listed, require_few
 from .numerals import read_value
 from .ordered import unpacked
 from .projectors import is_projector, local_basis, party_labels
@@ -139,7 +139,7 @@ def _flat(members: Mapping[Any, Any]) -> Listing:
     require_few(len(members))
     places = {key: f"the key {shown(_label(key))}" for key in members}
     entries = [
-        Entry((), (_label(key),), read_value(n, "count", places[key]), places[key]) for key, n in members.items()
+        CountEntry((), (_label(key),), read_value(n, "count", places[key]), places[key]) for key, n in members.items()
     ]
     return Listing(entries, omits_zeros=True)
 
@@ -178,7 +178,7 @@ def _from_tables(tables: list[tuple[str, Any]]) -> Listing:
         require_few(len(listing.entries) + len(table))
         for key, count in table.items():
             where = f"{place}, outcome {shown(_label(key))}"
-            listing.entries.append(Entry((basis,), (_label(key),), read_value(count, "count", where), place))
+            listing.entries.append(CountEntry((basis,), (_label(key),), read_value(count, "count", where), place))
     if len({basis for basis, _ in tables}) < len(tables):
         listing.are_trials = True
         listing.notices.append("added up the results that have the same basis")

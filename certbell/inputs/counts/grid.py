@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...exact.number_syntax import shown
 from ..files import topics
 from ..files.remarks import look_for
-from .listing import MOST_CELLS, Entry, Listing, listed, require_few
+from .listing import MOST_CELLS, CountEntry, Listing, listed, require_few
 from .numerals import is_number, read_column
 from .projectors import is_projector
 from .sheet import Row, Sheet, cleaned
@@ -54,7 +54,7 @@ def read_grid(sheet: Sheet, header: list[str], below: list[Row]) -> Listing:
     notices = [*heeded(titles), *said.notices, f"took the {'columns' if is_turned else 'rows'} for the first party"]
     notices += [f"passed over the column {listed(others)}"] * bool(others) + sheet.notices
     entries = [
-        Entry((), (other, own) if is_turned else (own, other), count, line)
+        CountEntry((), (other, own) if is_turned else (own, other), count, line)
         for (line, own, other, _), count in zip(cells, counts, strict=True)
     ]
     return Listing(entries, notices, are_rates=are_rates(titles))
@@ -70,7 +70,7 @@ def read_one_row(sheet: Sheet, header: list[str], row: Row) -> Listing:
     """For a layout that `is_one_row`."""
     line, titles = f"line {row[0]}", sheet.titles(row[0], header)
     counts = read_column(row[1], [f"{line} ({listed([label])})" for label in header], "count", sheet.separator)
-    entries = [Entry((), (label,), count, line) for label, count in zip(header, counts, strict=True)]
+    entries = [CountEntry((), (label,), count, line) for label, count in zip(header, counts, strict=True)]
     return Listing(entries, heeded(titles), are_rates=are_rates(titles))
 
 
@@ -95,5 +95,5 @@ def read_by_outcome(sheet: Sheet, header: list[str], first: int) -> Listing:
         read_column([cell[-1] for cell in cells], where, "count", sheet.separator),
         sheet.titles(first, header),
     )
-    entries = [Entry((x,), (a,), count, line) for (line, x, a, _), count in zip(cells, counts, strict=True)]
+    entries = [CountEntry((x,), (a,), count, line) for (line, x, a, _), count in zip(cells, counts, strict=True)]
     return Listing(entries, heeded(titles, has_bits=True) + sheet.notices, are_rates=are_rates(titles))

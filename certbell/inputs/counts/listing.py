@@ -21,7 +21,7 @@ _SHORT_BY_SIGMAS = 5
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class CountEntry:
     """One count with its labels as they were written: a label for each party, or a single one for all."""
 
     settings: tuple[str, ...]
@@ -38,7 +38,7 @@ class Entry:
 class Listing:
     """The entries of one input, and what its layout says of them."""
 
-    entries: list[Entry]
+    entries: list[CountEntry]
     notices: list[str] = field(default_factory=list)
     omits_zeros: bool = False
     """Whether an outcome that is not listed has the count 0, as in a dict or a list of trials."""

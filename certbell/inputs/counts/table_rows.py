@@ -14,7 +14,7 @@ from ...exact.counts import FIRST_BELL_LAYOUT, FIRST_LAYOUT
 from ...exact.number_syntax import shown
 from ...exact.typed_number import nearest_integer
 from .columns import NUMBERS, Column, by_party, places_of
-from .listing import MOST_CELLS, Entry, Listing, listed, require_few
+from .listing import MOST_CELLS, CountEntry, Listing, listed, require_few
 from .numerals import read_column
 from .sheet import Row, Sheet, cleaned
 from .table_layout import (
@@ -132,7 +132,9 @@ def add_trials(listing: Listing, rows: Iterable[Row], settings: list[int], outco
             require_few(len(tally))
     for key, count in tally.items():
         names = tuple(map(cleaned, key))
-        listing.entries.append(Entry(names[: len(settings)], names[len(settings) :], fmpq(count), f"line {lines[key]}"))
+        listing.entries.append(
+            CountEntry(names[: len(settings)], names[len(settings) :], fmpq(count), f"line {lines[key]}")
+        )
     listing.omits_zeros, listing.are_trials, listing.are_rates = True, True, False
 
 
@@ -167,7 +169,7 @@ def add_counts(
     for row, (_, cells) in enumerate(rows):
         for offset, k in enumerate(numbers):
             listing.entries.append(
-                Entry(
+                CountEntry(
                     tuple(cells[j] for j in settings),
                     tuple(cells[j] for j in outcomes) or (columns[k].outcomes,),
                     counts[row * len(numbers) + offset],

@@ -11,7 +11,7 @@ from ...checker.matrix import ONE, ZERO
 from ...errors import InputError
 from ...exact.number_syntax import shown
 from .grouping import MOST_QUBITS, Measured, Reading
-from .listing import Entry, Listing, absent_as_zero, listed
+from .listing import CountEntry, Listing, absent_as_zero, listed
 from .projectors import CIRCULAR, PAULI_BASES, local_basis, named_projector, party_labels, projector_letters
 
 _OTHER_EFFECTS = "Other measurements, and qutrits, need their kets or effects: see docs/count-files.md"
@@ -68,7 +68,7 @@ def measured(listing: Listing) -> Measured:
 
 @dataclass(frozen=True)
 class _Labelled:
-    entry: Entry
+    entry: CountEntry
     letters: str
     """Of its projectors."""
     name: str
@@ -76,14 +76,14 @@ class _Labelled:
     """As written, if the listing is by bases."""
 
 
-def _weight(entry: Entry) -> fmpq:
+def _weight(entry: CountEntry) -> fmpq:
     time = ONE if entry.time is None else entry.time
     if min(time, entry.efficiency) <= 0:
         raise InputError(f"{entry.place}: the {'time' if time <= 0 else 'efficiency'} must be positive")
     return time * entry.efficiency
 
 
-def _projectors(entry: Entry) -> str:
+def _projectors(entry: CountEntry) -> str:
     letters = [projector_letters(label) for label in entry.outcomes]
     if None in letters:
         raise InputError(

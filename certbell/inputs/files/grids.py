@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...exact.number_syntax import DECIMAL, parse_number, shown
 from ...exact.typed_number import Number
 from .labels import STATE_LABEL
-from .rows import BASIS, Block, read_block
+from .rows import BASIS, RowBlock, read_block
 from .side_columns import is_note_heading
 from .table import Array, Table, number_array
 from .text import RELATION, is_numeric, is_spreadsheet_error, refuse_elision, stated_bound
@@ -37,7 +37,7 @@ def read_grids(text: str, square: bool) -> list[tuple[str, Table]]:
     blocks = _blocks(text, square)
     if not blocks[0].rows:
         raise InputError("found no table of numbers")
-    last = Block() if blocks[-1].rows else blocks.pop()
+    last = RowBlock() if blocks[-1].rows else blocks.pop()
     blocks[-1].comments += last.comments
     tables: list[tuple[str, Table]] = []
     pages: dict[str, dict[tuple[int, ...], Table]] = {}
@@ -76,7 +76,7 @@ def read_grids(text: str, square: bool) -> list[tuple[str, Table]]:
     return tables + [(name, _book(found)) for name, found in pages.items()]
 
 
-def _rejoined(blocks: list[Block]) -> list[Block]:
+def _rejoined(blocks: list[RowBlock]) -> list[RowBlock]:
     """A comment may also head a few rows within one table, such as those of one setting."""
     joined = blocks[:1]
     for block in blocks[1:]:
@@ -89,7 +89,7 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
     return joined
 
 
-def _continues(above: Block, block: Block) -> bool:
+def _continues(above: RowBlock, block: RowBlock) -> bool:
     """Only comments lie between them, which name no table, and together they look more like a table than apart."""
     comments = [line for number, line in block.comments if number < block.rows[0][0]]
     width, own_width = (len(re.findall(r"[^\s,;|]+", own.rows[0][1])) for own in (above, block))
@@ -106,7 +106,7 @@ def _is_display_line(line: str) -> bool:
     return any(pattern.fullmatch(line) for pattern in (_PAGE, _SCALE, _COLUMNS))
 
 
-def _gaps(block: Block, square: bool) -> tuple[str, ...]:
+def _gaps(block: RowBlock, square: bool) -> tuple[str, ...]:
     """Two tables of coefficients, one below the other, could pass for one."""
     steps = [after - before for (before, _), (after, _) in pairwise(block.rows)]
     if square or len(set(steps)) < 2:
@@ -173,7 +173,7 @@ def _is_row(line: str) -> bool:
     return 2 * sum(map(is_numeric, found)) > len(found)
 
 
-def _is_row_with_note(line: str, block: Block, square: bool) -> bool:
+def _is_row_with_note(line: str, block: RowBlock, square: bool) -> bool:
     """The words of a note may outnumber a row's entries. Its column has a heading, or else the table is a state."""
     mark = next((mark for mark in ";\t," if mark in line), None)
     if mark is None:
@@ -185,13 +185,13 @@ def _is_row_with_note(line: str, block: Block, square: bool) -> bool:
     return square and len(cells) > 4 and all(is_numeric(cell.strip(' "')) for cell in cells[1:-1])
 
 
-def _blocks(text: str, square: bool) -> list[Block]:
-    blocks = [Block()]
+def _blocks(text: str, square: bool) -> list[RowBlock]:
+    blocks = [RowBlock()]
     for number, line in enumerate(text.split("\n"), start=1):
         is_comment = bool(re.match(r'\s*"?(?:#|%|//)', line)) and not _starts_with_error(line)
         if is_comment and not _PART.search(line):
             if not square and _ends_table(line, blocks[-1]):
-                blocks.append(Block())
+                blocks.append(RowBlock())
             blocks[-1].comments.append((number, line))
             continue
         if not is_comment:
@@ -219,7 +219,7 @@ def _blocks(text: str, square: bool) -> list[Block]:
         if not is_comment and sum(map(line.count, "[{")) != sum(map(line.count, "]}")):
             raise InputError(f"line {number}: {shown(line)} is not an array of numbers, and certbell runs no code")
         if blocks[-1].rows:
-            blocks.append(Block())
+            blocks.append(RowBlock())
         blocks[-1].headings.append((number, line))
     return blocks
 
@@ -234,13 +234,13 @@ def _starts_with_error(line: str) -> bool:
     return bool(others) or not re.match("#(?:NOTE|WARN|TODO|IMPORTANT|CAUTION|ATTENTION|ACHTUNG|NB)", first)
 
 
-def _ends_table(comment: str, block: Block) -> bool:
+def _ends_table(comment: str, block: RowBlock) -> bool:
     """Words after two rows or more may be the title of another table. A row that is commented out is not."""
     has_words = re.search(r"[^\W\d_]", comment) and not _is_row(comment.lstrip(' \t"#%/'))
     return bool(has_words) and len(block.rows) > 1 and all(n <= block.rows[-2][0] for n, _ in block.comments[-1:])
 
 
-def _without_bound(line: str, relation: re.Match[str], number: int, blocks: list[Block]) -> str:
+def _without_bound(line: str, relation: re.Match[str], number: int, blocks: list[RowBlock]) -> str:
     """Give the last table the bound that ends this line, and return the row before it, if there is one."""
     before = line[: relation.start()].rstrip(' \t,;"')
     is_symbol = re.fullmatch(r"\s*(?:[^\W\d]\w*)?", before)

@@ -19,7 +19,7 @@ _MISSING = ("NA", "N/A", "n/a", "<NA>", "None", "null", "NULL", "missing")
 
 
 @dataclass
-class Block:
+class RowBlock:
     """Rows with no heading between them, and what stands above and among them."""
 
     headings: list[Line] = field(default_factory=list)
@@ -28,7 +28,7 @@ class Block:
     bound: StatedBound | None = None
 
 
-def read_block(block: Block, footer: list[Line], square: bool) -> Table:
+def read_block(block: RowBlock, footer: list[Line], square: bool) -> Table:
     """`square` says that a table with as many rows as columns is expected."""
     separator = _separator([BASIS.sub("", line) for _, line in block.rows])
     rows = [(number, _split(line, separator)) for number, line in block.rows]
@@ -93,7 +93,7 @@ def read_block(block: Block, footer: list[Line], square: bool) -> Table:
     )
 
 
-def _lacks_corner(block: Block, rows: list[Row]) -> bool:
+def _lacks_corner(block: RowBlock, rows: list[Row]) -> bool:
     """Papers leave the constant of a Collins-Gisin table out. A rule or a bound shows that it is such a table."""
     first, is_ruled = rows[0][1], re.match(r"\s*\|", block.rows[0][1]) and not re.match(r"\s*\|", block.rows[-1][1])
     is_one_short = len(rows) > 2 and sum(map(bool, first)) + 1 == len(rows[1][1])

@@ -80,7 +80,7 @@ def _is_spanned(matrix: Matrix, pivots: list[int]) -> bool:
 def spectral_state(values: Array, dims: tuple[int, ...], shift: float) -> tuple[State, fmpq]:
     """A state from the eigenvectors, with `shift` added to every eigenvalue, and a bound on its distance."""
     size, hermitian = len(values), (values + values.conj().T) / 2
-    # Block by block, so that the zeros between blocks stay exact.
+    # RowBlock by block, so that the zeros between blocks stay exact.
     blocks = [(rows, *np.linalg.eigh(hermitian[np.ix_(rows, rows)])) for rows in _blocks(hermitian != 0)]
     least, most = min(spectrum[0] for _, spectrum, _ in blocks), max(spectrum[-1] for _, spectrum, _ in blocks)
     factor = np.zeros((size, size), dtype=values.dtype)

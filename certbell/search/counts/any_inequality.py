@@ -18,7 +18,7 @@ from ...exact.problem import GivenState
 from ..settings import OutOfTime, Settings
 from .ball import DIAMETER, Ball, ball_around
 from .tomography import Tomography
-from .violation import Candidate
+from .violation import RegionWitness
 
 if TYPE_CHECKING:
     from ..locality.decision import Decision
@@ -44,7 +44,7 @@ class RegionDecision:
 
     def __init__(self, tomography: Tomography, settings: Settings, searcher: Searcher) -> None:
         self.tomography, self._settings, self._searcher = tomography, settings, searcher
-        self.candidate: Candidate | None = None
+        self.candidate: RegionWitness | None = None
         self.ball: Ball | None = None
         self.on_ball: Decision | AroundTheDetectors | None = None
         self.fit_is_local = False
@@ -61,11 +61,11 @@ class RegionDecision:
         for tried in range(1, MOST_INEQUALITIES + 1):
             if not theorems or _is_model(theorems[0]):
                 return
-            candidate = Candidate.of(theorems[0], self.tomography, self._settings)
+            candidate = RegionWitness.of(theorems[0], self.tomography, self._settings)
             try:
                 candidate.climb()
             finally:
-                self.candidate = max(candidate, self.candidate or candidate, key=Candidate.promise)
+                self.candidate = max(candidate, self.candidate or candidate, key=RegionWitness.promise)
             if candidate.search.violates() or tried == MOST_INEQUALITIES:
                 return
             theorems = self._look_at(candidate.worst_state(), LATER_LOOK)

@@ -19,7 +19,7 @@ from ..lower.race import QUICK
 from ..one_state import Single
 from .ball import DIAMETER, Ball, ball_around
 from .tomography import Tomography
-from .violation import Candidate
+from .violation import RegionWitness
 from .witness import are_constant, on_any_state
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class RegionSearch:
 
     def __init__(self, job: Job, tomography: Tomography, searcher: Searcher) -> None:
         self.job, self.tomography, self._searcher = job, tomography, searcher
-        self.candidate: Candidate | None = None
+        self.candidate: RegionWitness | None = None
         self._on_fit = searcher(tomography.as_given(tomography.state), ZERO)
         self._on_ball: StateSearch | None = None
         self._on_all_states: StateSearch | None = None
@@ -64,7 +64,7 @@ class RegionSearch:
         """Whether some measurements do throughout the region, in floating point."""
         return self.candidate is not None and self.candidate.search.violates()
 
-    def _climb(self, candidate: Candidate) -> None:
+    def _climb(self, candidate: RegionWitness) -> None:
         try:
             candidate.climb()
         finally:
@@ -73,10 +73,10 @@ class RegionSearch:
             elif candidate.search.is_better(candidate.best, self.candidate.best):
                 self.candidate = replace(candidate, first=self.candidate.first)
 
-    def _candidate_of(self, search: StateSearch) -> Candidate | None:
+    def _candidate_of(self, search: StateSearch) -> RegionWitness | None:
         theorem = search.bound_theorem("lower")
         is_violation = fmpq(theorem["claim"]["lower"]) > self.job.local_bound
-        return Candidate.of(theorem, self.tomography, self.job.settings) if is_violation else None
+        return RegionWitness.of(theorem, self.tomography, self.job.settings) if is_violation else None
 
     def _start_from(self, search: StateSearch) -> None:
         if candidate := self._candidate_of(search):
@@ -87,7 +87,7 @@ class RegionSearch:
         if isinstance(search := self._on_fit, Single):
             search.lower.explore(QUICK)
             if search.violates() and search.lower.best:
-                self._climb(Candidate.without_channels(self.job, self.tomography, search.lower.best.effects()))
+                self._climb(RegionWitness.without_channels(self.job, self.tomography, search.lower.best.effects()))
 
     def _start_from_worst_state(self) -> None:
         """The fit may owe its best measurements to what the counts know least about."""
@@ -156,7 +156,7 @@ class RegionSearch:
         witness, cells = theorem["proof"]["lower"], len(self.tomography.cells)
         if are_constant(witness, self.tomography.given.dims):
             return self.tomography.restated(theorem, lower=on_any_state(witness, theorem["claim"]["lower"], cells))
-        return Candidate.of(theorem, self.tomography, self.job.settings).theorem()
+        return RegionWitness.of(theorem, self.tomography, self.job.settings).theorem()
 
     def bound_theorem(self, side: str) -> Json:
         """What has been proved on that side."""

@@ -10,7 +10,7 @@ from ...exact.region_arrays import RegionArrays
 from .ball import DIAMETER, ball_around
 from .likelihood import WorstStates
 from .tomography import Tomography
-from .violation import Candidate
+from .violation import RegionWitness
 
 MOST_TIMES = 2.0**20
 """More than this is no plan."""
@@ -36,7 +36,7 @@ def _typical(tomography: Tomography, times: float) -> RegionArrays:
     return replace(arrays, counts=times * arrays.expected(tomography.fit), threshold=threshold)
 
 
-def times_for_violation(candidate: Candidate) -> float | None:
+def times_for_violation(candidate: RegionWitness) -> float | None:
     """With the candidate's measurements."""
     tomography, attempts = candidate.search.tomography, (candidate.best, candidate.first)
 

@@ -14,35 +14,35 @@ from ..job import Job
 from ..settings import Settings
 from .rotations import Effects
 from .tomography import Tomography
-from .witness import Attempt, WitnessSearch, effects_in
+from .witness import TestedSettings, WitnessSearch, effects_in
 
 
 @dataclass(frozen=True)
-class Candidate:
+class RegionWitness:
     """An inequality with the search for its measurements. `claim` has the form that its theorem's will have."""
 
     claim: Json
     search: WitnessSearch
-    first: Attempt
+    first: TestedSettings
     """The measurements before they were turned, which suit the fit and so a much smaller region."""
 
     @staticmethod
-    def of(theorem: Json, tomography: Tomography, settings: Settings) -> "Candidate":
+    def of(theorem: Json, tomography: Tomography, settings: Settings) -> "RegionWitness":
         """From a theorem with a lower bound, whose measurements are the first attempt."""
         claim, witness = read_claim(Node(theorem["claim"])), theorem["proof"]["lower"]
         job = Job(GivenInequality(claim.inequality, claim.inequality_label), claim.projective, settings)
         search = WitnessSearch(job, tomography, witness)
-        return Candidate(theorem["claim"], search, search.consider(effects_in(witness, tomography.given.dims)))
+        return RegionWitness(theorem["claim"], search, search.consider(effects_in(witness, tomography.given.dims)))
 
     @staticmethod
-    def without_channels(job: Job, tomography: Tomography, effects: Effects) -> "Candidate":
+    def without_channels(job: Job, tomography: Tomography, effects: Effects) -> "RegionWitness":
         """From measurements on the source itself."""
         search = WitnessSearch(job, tomography)
         claim = Claim(tomography.region, job.inequality, job.given.label, job.projective, None, None)
-        return Candidate(encoding.claim(claim), search, search.consider(effects))
+        return RegionWitness(encoding.claim(claim), search, search.consider(effects))
 
     @property
-    def best(self) -> Attempt:
+    def best(self) -> TestedSettings:
         """The best measurements so far."""
         return self.search.best or self.first
 

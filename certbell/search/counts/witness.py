@@ -35,7 +35,7 @@ PLACES = 8
 
 
 @dataclass(frozen=True)
-class Attempt:
+class TestedSettings:
     """Measurements, their Bell operator [D, D] on the source, and its worst case."""
 
     effects: Effects
@@ -87,7 +87,7 @@ class WitnessSearch:
         tensor = coefficients(with_loss(job.inequality, channels, self._setup.get("missing", ())))
         pull_backs = [_pull_back(channels.without_loss(), party, dim) for party, dim in enumerate(dims)]
         self._bell = BellOperator(tensor, dims, pull_backs)
-        self.best: Attempt | None = None
+        self.best: TestedSettings | None = None
 
     @property
     def value(self) -> float:
@@ -98,20 +98,20 @@ class WitnessSearch:
         """Whether the best measurements violate the inequality throughout the region, in floating point."""
         return self.value > float(self.job.local_bound)
 
-    def is_better(self, new: Attempt, old: Attempt) -> bool:
+    def is_better(self, new: TestedSettings, old: TestedSettings) -> bool:
         """In a huge region, measurements gain by saying less. That is no use once even the fit does not violate."""
         on_fit = np.vdot(new.operator, self.tomography.fit).real
         return new.worst.value > old.worst.value and bool(on_fit > float(self.job.local_bound))
 
-    def consider(self, effects: Effects) -> Attempt:
+    def consider(self, effects: Effects) -> TestedSettings:
         """Solve the worst case of these measurements, and keep them if they are the best."""
         operator = self._bell.matrix(stacks_of(effects))
-        attempt = Attempt(effects, operator, self.tomography.worst_states.solve(operator, ACCURACY))
+        attempt = TestedSettings(effects, operator, self.tomography.worst_states.solve(operator, ACCURACY))
         if self.best is None or self.is_better(attempt, self.best):
             self.best = attempt
         return attempt
 
-    def climb_from(self, first: Attempt) -> None:
+    def climb_from(self, first: TestedSettings) -> None:
         """Turn these measurements to suit the region."""
         rotations = Rotations(self._bell, first.effects)
 
@@ -125,7 +125,7 @@ class WitnessSearch:
         if margin > ROUNDING * np.abs(spectrum).max():
             ascend(least, rotations.origin, np.ptp(spectrum), LEAST_GAIN * margin, MOST_TURNS)
 
-    def proof(self, attempt: Attempt) -> Json:
+    def proof(self, attempt: TestedSettings) -> Json:
         """The `lower` of a proof. Its least value is found again for the rounded numbers, with exact logarithms."""
         region, arrays, job = self.tomography.region, self.tomography.arrays, self.job
         measurements = rounded_measurements(attempt.effects, job.projective)

@@ -20,7 +20,7 @@ from certbell.search.upper.attempt import Aim
 from certbell.search.upper.methods.npa import NPA
 from certbell.search.upper.npa.levels import basis
 from certbell.search.upper.npa.moment_matrix import MomentMatrix
-from certbell.search.upper.npa.relaxation import OutOfReach, Relaxation
+from certbell.search.upper.npa.relaxation import NpaProgram, OutOfReach
 from certbell.search.upper.npa.symmetry import SymmetricProgram, group_of
 
 CHSH_MOD_3 = " + ".join(f"1/9 P({a},{(x * y - a) % 3}|{x + 1},{y + 1})" for x, y, a in product(range(3), repeat=3))
@@ -73,7 +73,7 @@ def test_real_operators_give_a_moment_matrix_with_their_value(outcomes, level):
 def test_a_level_that_misses_a_term():
     mermin = named("Mermin:n=3")
     with pytest.raises(OutOfReach):
-        Relaxation(on_all_states(mermin), basis(mermin.outcomes, "1"), Settings())
+        NpaProgram(on_all_states(mermin), basis(mermin.outcomes, "1"), Settings())
 
 
 def with_unused_setting(inequality):
@@ -111,7 +111,7 @@ def test_a_level_can_tell_the_parties_apart():
 
 def test_the_first_order_solver_reaches_the_maximum():
     cglmp = named("CGLMP:d=3")
-    relaxation = Relaxation(on_all_states(cglmp), basis(cglmp.outcomes, "1+AB"), Settings(level="1+AB"))
+    relaxation = NpaProgram(on_all_states(cglmp), basis(cglmp.outcomes, "1+AB"), Settings(level="1+AB"))
     best, has_finished = relaxation.by_first_order(Aim(fmpq(2), wants_best=True), seconds=10)
     assert has_finished
     assert 0 <= float(best.bound) - CGLMP_MAXIMUM < 2e-7
@@ -126,7 +126,7 @@ def test_the_first_order_solver_reaches_the_maximum():
 def test_the_scale_costs_no_digits(scale):
     chsh = named("CHSH")
     goal = on_all_states(Inequality(chsh.outcomes, {event: c * scale for event, c in chsh.terms.items()}))
-    step = Relaxation(goal, basis(chsh.outcomes, "1"), Settings()).by_interior_point(Aim(fmpq(0)))
+    step = NpaProgram(goal, basis(chsh.outcomes, "1"), Settings()).by_interior_point(Aim(fmpq(0)))
     assert 8 <= (step.bound / scale) ** 2 < 8 + fmpq(1, 10**8)
 
 

@@ -17,7 +17,7 @@ from ...sdp.first_order import iteration_seconds
 from ...settings import OutOfTime, Settings
 from ..attempt import Aim, Attempt, BoundingMethod
 from ..npa.levels import MOST_WORDS, basis, high_levels, low_levels
-from ..npa.relaxation import OutOfReach, Relaxation
+from ..npa.relaxation import NpaProgram, OutOfReach
 from ..npa.symmetry import all_symmetries
 from ..step import Step, better
 
@@ -82,7 +82,7 @@ class _Climb:
         if not goal.inequality.varying_terms():
             return None
         try:
-            relaxation = Relaxation(goal, words, settings)
+            relaxation = NpaProgram(goal, words, settings)
         except OutOfReach:
             return None
         settings.checkpoint(f"NPA level {name}: {len(words)} words, {relaxation.matrix.moments} moments")
@@ -90,7 +90,7 @@ class _Climb:
         self._best = better(self._best, step)
         return step
 
-    def _solved(self, relaxation: Relaxation, aim: Aim) -> Step | None:
+    def _solved(self, relaxation: NpaProgram, aim: Aim) -> Step | None:
         """The first-order solver is often far quicker, but may stall. So it goes first, with a share of the time."""
         interior = relaxation.interior_point_seconds(self._seconds)
         can_afford = interior <= self._seconds

@@ -44,7 +44,7 @@ MOST_PROBED = 2 * 10**7
 """Numbers held while the symmetric moments are found. Many outcomes can need more, and then none are sought."""
 
 
-class Relaxation:
+class NpaProgram:
     """Raises `OutOfReach` if the words are too short for some term of the inequality."""
 
     def __init__(self, goal: Goal, words: list[Event], settings: Settings) -> None:

@@ -127,7 +127,7 @@ def _attempts(goal: Goal, settings: Settings) -> Iterator[Attempt]:
             run, reach = partial(_prove, goal, shape, settings), partial(_reach, goal, shape, settings)
             yield Attempt(name, seconds, run, reach, can_be_rough=True)
     rows, size = _whole(goal).rows(goal), prod(goal.dims)
-    is_small = goal.state and (rows * size) ** 2 <= MOST_NUMBERS_WITH_EXTENSIONS
+    is_small = goal.state and _fits(goal, _whole(goal)) and (rows * size) ** 2 <= MOST_NUMBERS_WITH_EXTENSIONS
     if is_small and profiles.profiles_of(goal) and extendible_parties(goal):
         seconds = USUAL_ITERATIONS[WITH_EXTENSIONS] * iteration_seconds(rows)
         yield Attempt(WITH_EXTENSIONS, seconds, partial(_prove_with_extensions, goal, settings))

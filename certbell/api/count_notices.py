@@ -90,7 +90,11 @@ def short_of_no_violation(tomography: Tomography, times: float | None) -> str:
     if tomography.unmeasured:
         return f"{open_parameters(tomography)}. They show no violation, and to rule one out takes more bases."
     if times is None:
-        return f"{too_few(tomography)}: the most likely state does not violate, but the proof has no room to spare."
+        return (
+            "The most likely state does not violate, but its proof has no room to spare, so it cannot be widened to a "
+            f"confidence region, however many counts there are. {Option('fit', True)} gives the theorem about that "
+            "state."
+        )
     return _plan(tomography, times, "that there is no violation")
 
 

@@ -1,4 +1,4 @@
-"""The result of a search for any inequality that found neither a violation nor a local model."""
+"""The result of a search that proved nothing, such as one that found neither a violation nor a local model."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -15,7 +15,10 @@ def _no_certificate() -> NoReturn:
 class Unproved(Result):
     """No theorems, and None for the certificate and for every number."""
 
-    def __init__(self, is_family: bool = False) -> None:
+    def __init__(
+        self, is_family: bool = False, cause: str = "neither a violated inequality nor a local model was found"
+    ) -> None:
+        self._cause = cause
         self.certificate = None  # type: ignore[assignment]
         self.path, self.notices, self.theorems, self._is_family = None, (), (), is_family
 
@@ -38,7 +41,7 @@ class Unproved(Result):
         return {"certificate": None, "valid": False, "error": None, "theorems": []}
 
     def __str__(self) -> str:
-        return "Undecided: neither a violated inequality nor a local model was found."
+        return f"Undecided: {self._cause}."
 
     def _repr_html_(self) -> str:
         return f"<p>{self}</p>"

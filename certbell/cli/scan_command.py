@@ -3,6 +3,7 @@
 from argparse import Namespace
 from functools import partial
 
+from ..api.count_notices import ABOUT_THE_FIT
 from ..api.options import is_any
 from ..api.scanning.record import BAD_INPUT, INTERNAL_ERROR, ScanRecord
 from ..api.scanning.runner import scan
@@ -21,6 +22,7 @@ def _line(record: ScanRecord) -> str:
         return f"{job}: {record.verdict.replace('-', ' ').capitalize()}: {record.error}"
     if not record.result.theorems:
         return f"{job}: {record.result}"
+    job += " (the most likely state)" * (ABOUT_THE_FIT in record.result.notices)
     return f"{job}: {scan_line(record.result._theorems[0], record.verdict, is_any(record.inequality), record.reused)}"
 
 
@@ -47,6 +49,7 @@ def run(arguments: Namespace) -> int:
     console.remark(f"{done}. Index: {console.one_line(done.index)}")
     if done.counts["undecided"]:
         console.remark(
-            "To try the undecided jobs again, repeat the scan with another --seed, --method or --time-limit."
+            "To try the undecided jobs again, repeat the scan with another --seed, --method or --time-limit. "
+            "For counts, the index says what is lacking."
         )
     return next((status for verdict, status in STATUSES.items() if done.counts[verdict]), console.PROVED)

@@ -112,7 +112,7 @@ class ScanJob:
         if type(answer) is not bytes:
             raise Rejected("the answer is not a certificate")
         if answer == NOTHING_PROVED and (self.inequality is None or isinstance(self.state, GivenCounts)):
-            return Unproved()
+            return Unproved(cause="the counts prove nothing") if isinstance(self.state, GivenCounts) else Unproved()
         try:
             certificate = encoding.certificate(json.loads(answer)["theorems"], self._meta)
         except (ValueError, TypeError, LookupError, RecursionError):

@@ -48,7 +48,7 @@ _TELLING: tuple[tuple[Role, str], ...] = (
 )
 """Words that decide a header whose other words are unknown, unless one of `_NEVER_USED` is among them."""
 _NEVER_USED = re.compile(
-    r"stamp|date|start|stop|end\b|elapsed|clock|uhr|dead|window|delay|gate|tag|single|acc|dark|backg|net|corr|err|sigma"
+    r"stamp|date|start|stop|end\b|elapsed|clock|uhr|dead|window|delay|gate|tag|single|acc(?!um)|dark|backg|net|corr|err|sigma"
     r"|std|uncert|expect|predict|fit|theor|norm"
 )
 _FILLERS = re.compile(
@@ -66,7 +66,9 @@ _SETTING_LETTERS, _OUTCOME_LETTERS = "xyzw", "abcd"
 _CELL = re.compile(
     r"(?:[pnfc]|cc|counts?|coinc\w*|prob\w*|freq\w*)?[ _]?[(\[]?([-+0-9][-+0-9, ]{1,31}|[pm]{2,8}|^[0-9])[)\]]?"
 )
-_PER_SECOND = re.compile(r"(?i)/ ?s(?:ec)?\b|per s|\bk?hz\b|\bk?cps\b|s\^?-1")
+_PER_SECOND = re.compile(
+    r"(?i)/ ?s(?:ec)?\b|per s|/ ?(?:[mu]s|min|h)\b|per (?:min|hour)\w*|\bmhz\b|\bcpm\b|\bk?hz\b|\bk?cps\b|s\^?-1"
+)
 _TIME_UNITS = re.compile(r"(?i)[ _/(\[]+(?:in )?(ms|[uµμ]s|ns|min|h|s|sec|seconds)[)\]]?$")
 
 
@@ -100,7 +102,7 @@ def _column(name: str) -> Column:
         party = _party(tag) if tag else max(_SETTING_LETTERS.find(letter), _OUTCOME_LETTERS.find(letter))
         return Column("setting" if letter in _SETTING_LETTERS else "outcome", name, party)
     is_rate = bool(_PER_SECOND.search(name) or "%" in name)
-    bare = re.sub(r"\([^()]{2,}\)|\[[^\[\]]*\]|\(s\)", " ", _PER_SECOND.sub("", name))
+    bare = re.sub(r"\([^()]{2,}\)|\[[^\[\]]*\]|\(s?\)", " ", _PER_SECOND.sub("", name))
     bare = re.sub(r"(?<=[a-z])(?=[A-Z])|'s\b", " ", _TIME_UNITS.sub("", bare.strip()))
     words = re.findall(r"[^\W\d_]+|[0-9]{1,3}", bare.lower())
     if len(words) == 1 and (

@@ -14,7 +14,9 @@ from .sheet import Row, Sheet
 
 SAMPLE = 40
 """Rows looked at to tell a column by its contents."""
-_UNIT = re.compile(r"[(\[]?(?:m?s|sec|min|deg|%|Hz|1/s|cps|counts|a\.u\.|)[)\]]?")
+_SCALING = re.compile(r"(?:1/)?(?:[muµμn]?s|m?sec|min|h)|k?Hz|k?cps")
+"""Units that a header must keep, as they decide how many counts a rate stands for."""
+_UNIT = re.compile(rf"[(\[]?(?:{_SCALING.pattern}|deg|%|counts|a\.u\.|)[)\]]?")
 _LABELS: tuple[Role, ...] = ("setting", "outcome", "projector", "cell")
 
 
@@ -48,7 +50,9 @@ def holds(rows: list[Row], k: int, test: Callable[[str], bool]) -> bool:
 def headed(header: list[str], below: list[Row]) -> Layout | None:
     """None unless this line is the header of counts. One that says so, but has no usable labels, is refused later."""
     if below and all(map(_UNIT.fullmatch, below[0][1])):
-        below = below[1:]
+        units = [unit.strip("()[]") for unit in below[0][1]] + [""] * len(header)
+        pairs = zip(header, units, strict=False)
+        header, below = [f"{name} ({unit})" if _SCALING.fullmatch(unit) else name for name, unit in pairs], below[1:]
     columns = _with_pauli_bases(from_header(header), below)
     width = len(header)
     is_labelled = bool(places_of(columns, "setting") and places_of(columns, "outcome", "cell"))
@@ -80,7 +84,8 @@ def headed(header: list[str], below: list[Row]) -> Layout | None:
 def _with_pauli_bases(columns: list[Column], rows: list[Row]) -> list[Column]:
     """Beside columns of outcomes, bases show by their contents. Those outcomes may be named by the ports H and V."""
     ports = [k for k, column in enumerate(columns) if re.fullmatch("[HV]{2,4}", column.name)]
-    if len(ports) < 4 and not places_of(columns, "cell"):
+    lacks_settings = places_of(columns, "outcome") and places_of(columns, "count") and not places_of(columns, "setting")
+    if len(ports) < 4 and not places_of(columns, "cell") and not lacks_settings:
         return columns
     bases = [k for k in range(len(columns)) if holds(rows, k, lambda cell: bool(re.fullmatch("[XYZ]+", cell)))]
     bases = [k for k in bases if not re.fullmatch("[XYZ]{2,}", columns[k].name)]  # which is a row, and no header

@@ -15,7 +15,7 @@ from ...exact.number_syntax import shown
 from ...exact.typed_number import nearest_integer
 from .columns import NUMBERS, Column, by_party, places_of
 from .listing import MOST_CELLS, CountEntry, Listing, listed, require_few
-from .numerals import read_column
+from .numerals import is_number, read_column
 from .sheet import Row, Sheet, cleaned
 from .table_layout import (
     Layout,
@@ -23,9 +23,15 @@ from .table_layout import (
     refuse_damaged_first_row,
 )
 from .titles import are_rates, heeded
+from .units import counts_for_unit_product
 
 _FEW_ROWS = 7
 """So few show no pattern."""
+_TIME_LIKE = re.compile(
+    r"(?i)^(?!.*(?:stamp|start|stop|elapsed|clock|delay|dead))"
+    r".*(?:time|period|interval|window|gate|length|span|[(\[_ ](?:m?s|secs?|seconds|min)[)\]]?$)"
+)
+"""The header of a column that could be a counting time under another name."""
 
 
 def read_rows(sheet: Sheet, layout: Layout) -> Listing:
@@ -70,7 +76,7 @@ def read_rows(sheet: Sheet, layout: Layout) -> Listing:
         add_trials(listing, rows, settings, outcomes)
     used = {*settings, *outcomes, *numbers, *(places_of(columns, "time", "efficiency", "total") if numbers else ())}
     if others := [c.name for k, c in enumerate(columns) if k not in used and c.name]:
-        has_accidentals = any(re.search("(?i)^acc|accid|dark|background", name) for name in others)
+        has_accidentals = any(re.search("(?i)^acc(?!um)|accid|dark|background", name) for name in others)
         kept_in = ". Accidentals are not subtracted: they count as part of the source" if has_accidentals else ""
         listing.notices.append(f"passed over the column{'s' * (len(others) > 1)} {listed(others)}{kept_in}")
     listing.notices += sheet.notices
@@ -151,15 +157,15 @@ def add_counts(
     names = [" ".join(cells[k] for k in settings + outcomes) for _, cells in rows]
     where = [f"{line} ({listed([name])})" for line, name in zip(lines, names, strict=True) for _ in numbers]
     counts = read_column([cells[k] for _, cells in rows for k in numbers], where, "count", sheet.separator)
-    times = _times(listing, columns, rows, column)
+    times, time_header = _times(listing, columns, rows, column)
     factors = [column(k, "efficiency") for k in places_of(columns, "efficiency")]
     totals = [k for k in places_of(columns, "total") if k not in numbers]
     title = columns[numbers[0]].name
     is_rate = columns[numbers[0]].role == "rate" or listing.are_rates
     scales = None
     if is_rate and times and not re.search("(?i)%|percent", title):
-        unit = _seconds(columns[places_of(columns, "time")[0]].name) * (1000 if re.search("(?i)khz|kcps", title) else 1)
-        scales, how = [time * unit for time in times], "rates by the times"
+        unit, how = counts_for_unit_product(title, time_header)
+        scales = [time * unit for time in times]
     elif not is_rate and totals and max(counts) <= 1 and any(count.q != 1 for count in counts):
         scales, how = column(totals[0], "count"), f"frequencies by the column {listed([columns[totals[0]].name])}"
     if scales:
@@ -180,15 +186,23 @@ def add_counts(
             )
 
 
-def _seconds(header: str) -> fmpq:
-    unit = re.search(r"(?<![a-z])(ms|[uµμ]s|min|h)(?![a-z])", header.lower())
-    return read_column([f"1 {unit[1]}"], [header], "time", "")[0] if unit else ONE
+def _refuse_unused_times(columns: list[Column], rows: list[Row]) -> None:
+    """To pass over exposures that differ would change the state. A clock only grows."""
+    for k in places_of(columns, "other"):
+        cells = [cells[k] for _, cells in rows]
+        if _TIME_LIKE.search(columns[k].name) and all(map(is_number, cells)) and len(set(cells)) > 1:
+            values = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"[0-9]+([.,][0-9]+)?", cell)]
+            if len(values) < len(cells) or not all(earlier < later for earlier, later in pairwise(values)):
+                raise InputError(
+                    f"the column {shown(columns[k].name)} has times that differ from row to row: "
+                    "call it `exposure` if it is how long each count took, and otherwise delete it"
+                )
 
 
 def _times(
     listing: Listing, columns: list[Column], rows: list[Row], column: Callable[[int, str], list[fmpq]]
-) -> list[fmpq] | None:
-    """The exposure of each row. A column called `time` may be a clock instead."""
+) -> tuple[list[fmpq] | None, str]:
+    """The exposure of each row, and its header. A column called `time` may be a clock instead."""
     places = []
     for k in places_of(columns, "time"):
         cells = [cells[k] for _, cells in rows]
@@ -202,7 +216,8 @@ def _times(
         names = listed(columns[k].name for k in places)
         raise InputError(f"each of the columns {names} may hold the exposure time: delete or rename all but one")
     if not places:
-        return None
+        _refuse_unused_times(columns, rows)
+        return None, ""
     times = column(places[0], "time")
     # Where the outcomes of a setting share one time, it plays no part.
     is_by_setting = places_of(columns, "setting") and (places_of(columns, "cell") or 2 * len(set(times)) < len(times))
@@ -212,4 +227,4 @@ def _times(
             f"the column {shown(columns[places[0]].name)} only grows, like a clock: "
             "call it `timestamp` if it is one, or `exposure` if it is how long each count took"
         )
-    return times
+    return times, columns[places[0]].name

@@ -48,7 +48,9 @@ def _model_parts(model: LocalModel, theorems: Group) -> list[Part]:
     low, high = model.subject.interval or (ZERO, ONE)
     kind = "projective measurements" if model.projective else "POVMs"
     what = "Separable" if model.is_separable else f"Local model for all {kind}"
-    parts = [Part((low, high), "no-violation", f"{what}: {stretch(model, theorems) or '0 ≤ p ≤ 1'}")]
+    is_behind_channels = isinstance(model.theorem.claim.states, Degraded)  # whose strength is not this p
+    whole = "as stated above (p = 1), and with white noise added afterwards" if is_behind_channels else "0 ≤ p ≤ 1"
+    parts = [Part((low, high), "no-violation", f"{what}: {stretch(model, theorems) or whole}")]
     for start, end in [] if model.is_separable else _entangled(model.theorem.claim.states, model.theorem.ball):
         if (a := max(start, low)) < (b := min(end, high)):
             left, right = ("≤" if inside else "<" for inside in (a > start, b < end))

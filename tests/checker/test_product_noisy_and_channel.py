@@ -7,16 +7,17 @@ from itertools import product
 
 import numpy as np
 import pytest
-from checker_kit import notation
+from checker_kit import notation, refusal
 from flint import fmpq
 
 from certbell.checker.goal import Goal, Projectors
 from certbell.checker.inequality import Inequality, axis
 from certbell.checker.near_noise import spare_noise
 from certbell.checker.reader import Node
+from certbell.checker.rules import channel
 from certbell.checker.rules import product as rule
 from certbell.checker.rules.channel import applied
-from certbell.checker.state import State
+from certbell.checker.state import State, read_state
 from certbell.checker.tree import Tree
 from certbell.exact.arrays import density, from_entries, from_matrix, packed_triangle, rounded
 from certbell.exact.nearby_states import pure_state
@@ -156,3 +157,12 @@ def test_packed_integers():
     table = np.array([[2**53, -15, 16], [0, 0, -(2**40) - 1], [0, 0, 511]], float)
     assert packed_triangle(table) == [notation.vlq(*map(int, row[k:])) for k, row in enumerate(table)]
     assert Node(packed_triangle(table)[0]).packed_integers() == [2**53, -15, 16]
+
+
+def test_many_short_operators_on_a_large_state_are_refused_before_any_is_applied(monkeypatch):
+    monkeypatch.setattr(channel, "applied", lambda *_: pytest.fail("an operator was applied"))
+    flat = notation.noisy_ket([1] * 128)
+    operators = [{"weight": "1/1000", "matrix": notation.dense(notation.diagonal(1, 1))}] * 1000
+    step = notation.step("channel", party=0, dimension=2, operators=operators, state=flat, proof={"rule": "noisy"})
+    goal = Goal(Inequality(((2,), (2,)), {}), read_state(Node(flat), (2, 64)), fmpq(0), False)
+    assert "limit on terms" in refusal(Tree().bound, Node(step), goal).reason

@@ -1,23 +1,37 @@
 """Narrows a checked certificate to the p-values of a reader's Bell test and game."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from .. import catalog
+from ..checker.channels import KINDS
 from ..checker.errors import Rejected
 from ..checker.theorem import AnyTheorem, PValueTheorem
+from ..errors import InputError
 from ..exact.counts import GivenBellCounts
 from ..inputs.counts.games import rules_of
 from ..inputs.counts.load_counts import load_bell_counts
 from .options import Options, inequality_from, is_any
 from .result import Result
-from .sources import confidence_from, trials_from
+from .sources import confidence_from, load_source, trials_from
+
+
+def _bell_counts(source: object, order: object, reading: Options) -> GivenBellCounts:
+    """A state is no bad input: in a folder of certificates, it is meant for the others."""
+    try:
+        return load_bell_counts(source, order, trials_from(reading.get("trials")), reading.get("variable"))
+    except InputError:
+        with suppress(InputError):
+            load_source(source, reading, None)
+            raise Rejected("the theorem is the p-value of a Bell test, and is about no state") from None
+        raise
 
 
 def narrowed(result: Result, counts: object, game: object, order: object, reading: Options) -> Result:
     """Rejects the result if no theorem is about all that was named. The game "any" keeps the violations."""
-    given = None
-    if counts is not None:
-        given = load_bell_counts(counts, order, trials_from(reading.get("trials")), reading.get("variable"))
+    if any(reading.get(kind) is not None for kind in KINDS):
+        raise Rejected("the theorem is the p-value of a Bell test, and is about no channels")
+    given = None if counts is None else _bell_counts(counts, order, reading)
     matching, reasons, notices = [], [], list(given.notices if given else ())
     for finding in result.theorems:
         try:
@@ -52,8 +66,10 @@ def _require_game(theorem: PValueTheorem, source: object, reading: Options) -> N
         catalog.with_parties(source, len(test.outcomes)) if isinstance(source, str) else source, reading
     )
     rules = dict(zip(test.settings, zip(game.distribution, game.predicate, strict=True), strict=True))
-    if asked.inequality.outcomes != test.outcomes or rules_of(asked) != rules:
-        raise Rejected("the theorem is about another game")
+    with suppress(InputError):  # from an inequality that is no game at all
+        if asked.inequality.outcomes == test.outcomes and rules_of(asked) == rules:
+            return
+    raise Rejected("the theorem is about another game")
 
 
 def _require_counts(theorem: PValueTheorem, given: GivenBellCounts) -> list[str]:

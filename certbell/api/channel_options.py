@@ -53,11 +53,11 @@ def _strengths(kind: str, given: object, parties: int, may_vary: bool) -> tuple[
     return tuple(_strength(kind, item, may_vary) for item in listed) * (parties // len(listed))
 
 
-def require_channel_values(options: Mapping[str, object]) -> None:
-    """Refuses what would be wrong for every state, so that a scan says it once."""
+def require_channel_values(options: Mapping[str, object], may_vary: bool = False) -> None:
+    """Refuses what would be wrong for every state, so that a scan or a folder says it once."""
     for kind in KINDS:
         if (given := options.get(kind)) is not None:
-            _strengths(kind, given, len(_listed(given)) or 1, may_vary=False)
+            _strengths(kind, given, len(_listed(given)) or 1, may_vary)
 
 
 def channels_from(

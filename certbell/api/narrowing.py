@@ -17,18 +17,20 @@ from ..errors import InputError
 from ..exact.counts import GivenCounts
 from ..exact.problem import GivenInequality, GivenState
 from ..exact.region_encoding import has_same_counts, region_of
+from ..inputs.counts.load_counts import is_counts, load_bell_counts
 from ..inputs.inequalities.load_conditions import load_conditions
 from ..inputs.pairing import paired
 from ..messages import Option
-from .channel_options import channels_from
+from .channel_options import channels_from, require_channel_values
 from .covering import require_covered
 from .options import Options, inequality_from, inequality_options, is_any, state_options
 from .result import Result
 from .sources import confidence_from, load_source
 
 
-class OtherParties(Rejected, InputError):
-    """The reader's state has another number of parties than the theorem. Callers have caught it as either."""
+class OtherSubject(Rejected, InputError):
+    """The reader's input is sound, but cannot be this theorem's, as with another number of parties. Callers have caught
+    that both as bad input and as a rejection."""
 
 
 def _source(state: object, parties: int, reading: Options) -> GivenState | GivenCounts:
@@ -37,6 +39,9 @@ def _source(state: object, parties: int, reading: Options) -> GivenState | Given
     except InputError:
         with suppress(InputError):
             return load_source(state, reading, None)
+        with suppress(InputError):
+            if is_counts(state, state_options(reading, None)) and load_bell_counts(state):
+                raise OtherSubject("the theorem is about a state, and these are the counts of a Bell test") from None
         raise
 
 
@@ -59,7 +64,7 @@ def _require_confidence(asked: object, theorem: StateTheorem) -> None:
 
 def _require_source(given: GivenState | GivenCounts, reading: Options, theorem: StateTheorem) -> None:
     if _parties(given) not in (None, theorem.claim.parties):
-        raise OtherParties(
+        raise OtherSubject(
             "the theorem is about another state: the dimensions differ, and so do the numbers of parties"
         )
     channels = _channels(reading, theorem)
@@ -77,7 +82,11 @@ def _require_source(given: GivenState | GivenCounts, reading: Options, theorem: 
 
 def _channels(reading: Options, theorem: StateTheorem) -> Channels:
     """Read as for qubits, which can have every kind: whether the theorem has them is for the checker to say."""
-    return channels_from(reading, theorem.claim.parties, [2] * theorem.claim.parties, may_vary=True)
+    require_channel_values(reading, may_vary=True)
+    try:
+        return channels_from(reading, theorem.claim.parties, [2] * theorem.claim.parties, may_vary=True)
+    except InputError as error:
+        raise OtherSubject(f"the theorem is about other channels: {error}") from None
 
 
 def _about_states(theorem: AnyTheorem) -> StateTheorem:

@@ -2,8 +2,10 @@
 
 import json
 import math
+from contextlib import nullcontext
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -220,3 +222,20 @@ def test_the_command_writes_what_verify_reads(tmp_path, monkeypatch, capsys):
     assert certbell.verify("good_pvalue.cert.json.~1~").verdict == "violation"
     assert main(["prove", "good.csv"]) == 2
     assert "certbell pvalue" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("named", "kept"),
+    [
+        ({"state": "singlet"}, [False, True]),
+        ({"inequality": "CH"}, [False, False]),
+        ({"state": Path(__file__).parents[2] / "docs/examples/bell-test.csv"}, [True, False]),
+        ({"efficiency": "1,1,0.8"}, [False, False]),
+    ],
+)
+def test_what_is_meant_for_another_certificate_is_no_bad_input(named, kept):
+    """Or one such certificate would end the check of a whole folder."""
+    game = pvalue(Path(__file__).parents[2] / "docs/examples/bell-test.csv", game="CHSH")
+    for result, is_kept in zip((game, certbell.prove("singlet", "CHSH")), kept, strict=True):
+        with nullcontext() if is_kept else pytest.raises(certbell.Rejected):
+            certbell.verify(result, **named)

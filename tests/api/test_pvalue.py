@@ -235,7 +235,7 @@ def test_the_command_writes_what_verify_reads(tmp_path, monkeypatch, capsys):
 )
 def test_what_is_meant_for_another_certificate_is_no_bad_input(named, kept):
     """Or one such certificate would end the check of a whole folder."""
-    game = pvalue(Path(__file__).parents[2] / "docs/examples/bell-test.csv", game="CHSH")
+    game = certbell.pvalue(Path(__file__).parents[2] / "docs/examples/bell-test.csv", game="CHSH")
     for result, is_kept in zip((game, certbell.prove("singlet", "CHSH")), kept, strict=True):
         with nullcontext() if is_kept else pytest.raises(certbell.Rejected):
             certbell.verify(result, **named)

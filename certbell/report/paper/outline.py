@@ -14,7 +14,7 @@ from .references import LIANG_DOHERTY
 
 DEPTH = 4
 """Of nested lists: all that LaTeX allows."""
-ON_PROJECTORS = {"split", "lagrange", "identity", "product"}
+ON_PROJECTORS = {"split", "lagrange", "identity", "product", "product-local"}
 
 ARGUMENTS = {
     "relabel": "a case already proved, up to a constant and a renaming of parties, settings and outcomes",
@@ -31,6 +31,8 @@ ARGUMENTS = {
     "npa-matrix": "the NPA hierarchy, with the sum of squares of operators given by its Gram matrix",
     "product": "the product relaxation, in which the bound less the expression is, on projectors and up to a bounded "
     "remainder, a sum of squares of polynomials that are linear in each measurement",
+    "product-local": "parts that have local models for these settings are taken out of the state, and the product "
+    "relaxation bounds the rest by a sum of squares",
     "noisy": f"the state's {DIAGONAL}",
     "local-mixture": "the state is a mixture of parts that have local models for these settings, and of a remainder "
     "so near white noise that it is separable",
@@ -67,6 +69,7 @@ SOURCES = {
     "npa": ("NPA2008",),
     "npa-matrix": ("NPA2008",),
     "product": ("Parrilo2003", LIANG_DOHERTY),
+    "product-local": ("Parrilo2003", "Terhal2003"),
     "noisy": ("Braunstein1999",),
     "local-mixture": ("Braunstein1999",),
     "products": ("Werner1989",),

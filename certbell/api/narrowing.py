@@ -33,15 +33,21 @@ class OtherSubject(Rejected, InputError):
     that both as bad input and as a rejection."""
 
 
+def _is_bell_test(given: object, reading: Options) -> bool:
+    try:
+        return is_counts(given, state_options(reading, None)) and bool(load_bell_counts(given))
+    except InputError:
+        return False
+
+
 def _source(state: object, parties: int, reading: Options) -> GivenState | GivenCounts:
     try:
         return load_source(state, reading, parties)
     except InputError:
         with suppress(InputError):
             return load_source(state, reading, None)
-        with suppress(InputError):
-            if is_counts(state, state_options(reading, None)) and load_bell_counts(state):
-                raise OtherSubject("the theorem is about a state, and these are the counts of a Bell test") from None
+        if _is_bell_test(state, reading):
+            raise OtherSubject("the theorem is about a state, and these are the counts of a Bell test") from None
         raise
 
 

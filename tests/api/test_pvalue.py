@@ -228,7 +228,7 @@ def test_the_command_writes_what_verify_reads(tmp_path, monkeypatch, capsys):
     ("named", "kept"),
     [
         ({"state": "singlet"}, [False, True]),
-        ({"inequality": "CH"}, [False, False]),
+        ({"inequality": "I3322"}, [False, False]),
         ({"state": Path(__file__).parents[2] / "docs/examples/bell-test.csv"}, [True, False]),
         ({"efficiency": "1,1,0.8"}, [False, False]),
     ],

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from search_kit import PAULI, noisy
+from search_kit import PAULI, kriebel, noisy
 
 import certbell
 from certbell.catalog import named_inequality
@@ -14,15 +14,6 @@ from certbell.search.lower.race import QUICK, LowerSearch
 from certbell.search.lower.ranks import is_projective, with_best_ranks
 from certbell.search.lower.starts import random_starts
 from certbell.search.settings import Settings
-
-
-def chsh_and_a_povm():
-    """Kriebel's expression: ten times CHSH, and a third setting of Alice's with three outcomes."""
-    table = np.zeros((3, 2, 3, 2), object)
-    for a, b, x, y in np.ndindex(2, 2, 2, 2):
-        table[a, b, x, y] = 10 * (-1) ** (a + b + x * y)
-    table[0, 0, 2, 0], table[1, 1, 2, 0], table[2, 0, 2, 1] = "3/5", "3/5", "4/5"
-    return {"notation": "probability", "outcomes": [[2, 2, 3], [2, 2]], "coefficients": table.tolist()}
 
 
 def lower(*arguments, **options):
@@ -64,8 +55,8 @@ def test_projectors_of_uneven_ranks_reach_what_povms_do():
     ("state", "best"), [("phi-plus", 20 * 2**0.5 + 0.64), ("any:dims=2x2", (16 + 8 * 7813**0.5) / 25)]
 )
 def test_a_povm_that_beats_all_projectors(state, best):
-    assert lower(state, chsh_and_a_povm()) == pytest.approx(best, abs=1e-8)
-    assert lower(state, chsh_and_a_povm(), projective=True) < 28.89
+    assert lower(state, kriebel()) == pytest.approx(best, abs=1e-8)
+    assert lower(state, kriebel(), projective=True) < 28.89
 
 
 def schmidt_coefficients(state):

@@ -5,21 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from search_kit import noisy, words_in
+from search_kit import kriebel, noisy, words_in
 
 import certbell
 
 slow = pytest.mark.slow
 KRIEBEL_ON_A_BELL_STATE = 20 * 2**0.5 + 0.64
-
-
-def kriebel():
-    """Ten times CHSH, and a third setting of Alice's with three outcomes. On qubits, POVMs beat projectors."""
-    table = np.zeros((3, 2, 3, 2), object)
-    for a, b, x, y in np.ndindex(2, 2, 2, 2):
-        table[a, b, x, y] = 10 * (-1) ** (a + b + x * y)
-    table[0, 0, 2, 0], table[1, 1, 2, 0], table[2, 0, 2, 1] = "3/5", "3/5", "4/5"
-    return {"notation": "probability", "outcomes": [[2, 2, 3], [2, 2]], "coefficients": table.tolist()}
 
 
 def with_claim(result, **changes):

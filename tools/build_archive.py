@@ -173,7 +173,7 @@ SECTIONS: dict[str, tuple[str, dict[str, str]]] = {
     "locality": (
         "Local models for all projective measurements, and the inequalities that bound them",
         {
-            "werner": "threshold werner:d=2 --projective --settings 1281 --time-limit 7200",
+            "werner": "threshold werner:d=2 --projective --settings 1446 --time-limit 7200",
             **{name: f"threshold {name}:n=3 --projective --settings 76 --time-limit 240" for name in ("ghz", "w")},
         },
     ),

@@ -123,7 +123,7 @@ def test_published_values(name, side, value):
 
 @pytest.mark.parametrize(
     ("name", "local", "violating"),
-    [slow_if_large("locality/werner", "werner", 0.69125, 0.706), ("ghz", 0.44, 0.494), ("w", 0.46, 0.606)],
+    [slow_if_large("locality/werner", "werner", 0.6913, 0.704), ("ghz", 0.44, 0.494), ("w", 0.46, 0.606)],
 )
 def test_windows_of_locality(name, local, violating):
     model, violation = checked(f"locality/{name}").theorems
@@ -136,7 +136,7 @@ def test_windows_of_locality(name, local, violating):
 def test_the_werner_model_lies_inside_the_published_window():
     """Designolle et al., arXiv:2302.04721: local up to 0.6875, and nonlocal from 0.6961."""
     assert 0.6875 < checked("locality/werner").theorems[0].interval[1] < 0.6961
-    assert (ARCHIVE / "locality/werner.json").stat().st_size <= 10**7
+    assert (ARCHIVE / "locality/werner.json").stat().st_size <= 2 * 10**7
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The average over rotations: its bounds against sums over the sphere, and the archive's model under both grounds."""
 
 import json
+import subprocess
 
 import numpy as np
 import pytest
@@ -89,13 +90,21 @@ def test_the_radius_is_what_the_lemma_leaves():
 
 
 @pytest.mark.slow
-def test_the_archives_strategies_still_prove_what_they_did_in_the_second_format():
-    """Restated as a plain model, they give the theorem that a release wrote."""
-    document, p = json.loads((ROOT / "certificates/locality/werner.json").read_bytes()), fmpq(690_734, 10**6)
+def test_the_archives_model_without_the_step_of_the_corners():
+    """The figure that docs/trust.md gives for readers who would rather not rely on that step."""
+    document, p = json.loads((ROOT / "certificates/locality/werner.json").read_bytes()), fmpq(69_116, 10**5)
     model = document["theorems"][0]
-    ground = model["proof"]["grounds"][1]
-    del ground["visibility"], ground["corners"]
-    ground["kind"], model["claim"]["states"]["interval"][1] = "strategies", str(p)
-    ground["weights"]["denominator"] = str((int(ground["weights"]["denominator"]) / p).ceil())
-    (theorem,) = check(encoded({"format": "certbell/2", "theorems": [model]}))
+    model["proof"]["grounds"][1] |= {"corners": False, "visibility": str(p)}
+    model["claim"]["states"]["interval"][1] = str(p)
+    (theorem,) = check(encoded({"format": "certbell/3", "theorems": [model]}))
     assert theorem.claim.states.interval == (0, p)
+
+
+@pytest.mark.slow
+def test_the_werner_model_of_the_second_release_still_verifies():
+    """At 9 MB it is too large for a fixture, so it comes from the history."""
+    command = ["git", "show", "477f82c:certificates/locality/werner.json"]
+    shown = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
+    if shown.returncode:
+        pytest.skip("this copy of the project lacks the history")
+    assert check(shown.stdout)[0].claim.states.interval == (0, fmpq(690_734, 10**6))

@@ -13,6 +13,8 @@ from .tensors import pauli_correlators
 
 MEMORY = 1.2e9
 """Bytes for the strategies. The rest of a search, or its check, stays within 0.7 GB."""
+WERNER_MEMORY = 2.3e9
+"""For the one finer mesh that a Werner state gets. Its search fills under two thirds of this."""
 MODEL_DIGITS = 30
 """What the directions and the weights add to the common denominator of a theorem."""
 FALLING_ROUNDS, SETTLING_ROUNDS = 6, 30
@@ -37,11 +39,16 @@ def rounds(arrangement: Arrangement) -> int:
     return LEAST_ROUNDS + arrangement.count // each
 
 
+def _fewest_slots(arrangement: Arrangement) -> float:
+    return arrangement.unknowns * (FEWEST_SYMMETRIC_SLOTS_AN_UNKNOWN if arrangement.levels else FEWEST_SLOTS_AN_UNKNOWN)
+
+
 def slots(arrangement: Arrangement) -> int:
     """How many strategies the search holds at once. With symmetry each has two bytes for each unknown."""
     answers = arrangement.framed.correlators.ndim * (1 + arrangement.count)
     each = answers + 2 * arrangement.unknowns if arrangement.levels else BYTES_AN_ANSWER * answers + BYTES_OF_GRAM
-    return int(min(SLOTS_AN_UNKNOWN * arrangement.unknowns + SPARE_SLOTS, MEMORY / each))
+    memory = WERNER_MEMORY if arrangement.framed.is_werner and MEMORY / each < _fewest_slots(arrangement) else MEMORY
+    return int(min(SLOTS_AN_UNKNOWN * arrangement.unknowns + SPARE_SLOTS, memory / each))
 
 
 def _most_entries(state: State) -> int:
@@ -56,8 +63,7 @@ def affordable(state: State) -> list[Arrangement]:
     most_entries = _most_entries(state)
 
     def fits(each: Arrangement) -> bool:
-        fewest = FEWEST_SYMMETRIC_SLOTS_AN_UNKNOWN if each.levels else FEWEST_SLOTS_AN_UNKNOWN
-        return each.entries <= most_entries and slots(each) >= fewest * each.unknowns
+        return each.entries <= most_entries and slots(each) >= _fewest_slots(each)
 
     return list(takewhile(fits, arrangements(framed(pauli_correlators(state)))))
 

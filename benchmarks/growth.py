@@ -1,4 +1,4 @@
-"""Budgets, and how time, memory and file size grow. Every figure is of a whole command."""
+"""Some large pieces of work, and how time, memory and file size grow. Every figure is of a whole command."""
 
 import statistics
 import time
@@ -29,7 +29,7 @@ def random_states(count: int, size: int, seed: int) -> list[np.ndarray]:
     return states
 
 
-def budgets(scratch: Path) -> None:
+def large_work(scratch: Path) -> None:
     table("Work", "Seconds", "Peak MB")
     for words in ("threshold collins-gisin I3322", "threshold isotropic:d=50 CHSH"):
         row(f"`{words}`", *command(CERTBELL, *words.split(), "-o", scratch / "proof.json"))

@@ -26,7 +26,7 @@ import upper_bounds
 
 PARTS = {
     "peers": against_peers.main,
-    "budgets": growth.budgets,
+    "large": growth.large_work,
     "growth": growth.growth,
     "random-qubits": growth.random_qubits,
     "scan": growth.scan,

@@ -12,6 +12,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
 from math import prod
 from operator import add
+from typing import cast
+
+from flint import fmpz
 
 from .limits import spend
 
@@ -39,7 +42,8 @@ def best_value(tensor: list[int], outcomes: Sequence[Sequence[int]]) -> int:
     spend(strategies * width // (4 * min(lanes, 1 + 2048 // bits)))
     spend(settings[0][0] * len(tensor) // 64 if settings else 0)  # each answer copies what is left
     halves = ones << (bits - 1)
-    larger: Callable[[int, int], int] = max if lanes == 1 else partial(_larger_in_each_lane, halves, bits)
+    larger: Callable[[int, int], int] = max if lanes == 1 else partial(_larger_in_each_lane, _long(halves), bits)
+    tensor = tensor if lanes == 1 else list(map(_long, tensor))
 
     def best(tensor: list[int], answered: int) -> int:
         if answered < len(settings):
@@ -50,8 +54,13 @@ def best_value(tensor: list[int], outcomes: Sequence[Sequence[int]]) -> int:
             start += count - 1
         return total
 
-    digits = f"{best(tensor, 0) + halves:0{lanes * bits}b}"
+    digits = f"{int(best(tensor, 0)) + halves:0{lanes * bits}b}"
     return max([int(digits[k : k + bits], 2) for k in range(0, lanes * bits, bits)]) - (1 << (bits - 1))
+
+
+def _long(value: int) -> int:
+    """The same integer as FLINT holds it, which is several times as fast for sums of this length."""
+    return cast(int, fmpz(value))
 
 
 def _answers(tensor: list[int], count: int, width: int) -> Iterator[list[int]]:

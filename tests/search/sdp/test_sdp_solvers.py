@@ -143,8 +143,11 @@ def test_qics_with_nowhere_to_keep_its_compiled_code():
     assert (float(done.stdout), done.stderr) == (pytest.approx(0.2508756, abs=1e-6), "")
 
 
-def test_ctrl_c_inside_scs_reaches_the_caller_and_prints_nothing(monkeypatch, capsys):
+def test_ctrl_c_inside_scs_reaches_the_caller_and_prints_nothing(monkeypatch, capsys, request):
     import scs
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def endless(data, cones, **options):
         """No tolerance is ever met, so only the signal ends it."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...checker.state import State
 from ...exact.arrays import Array, adjoint, density, first_indices
+from ..lower.starts import gaussian
 from .problem import Problem
 
 NEGLIGIBLE = 1e-7
@@ -42,10 +43,6 @@ class Branch:
 
     measurements: list[list[Measurement]]
     ket: Array
-
-
-def _gaussian(rng: np.random.Generator, *shape: int) -> Array:
-    return rng.normal(size=(*shape, 2)).view(complex)[..., 0]
 
 
 def _isometry(rows: Array) -> Array:
@@ -86,10 +83,10 @@ def random_branch(problem: Problem, dims: Sequence[int], rng: np.random.Generato
 
     def measurement(dim: int, count: int) -> Measurement:
         labels = np.sort((np.arange(dim if projective else dim * count) + rng.integers(count)) % count)
-        return Measurement(_isometry(_gaussian(rng, len(labels), dim)), labels, count)
+        return Measurement(_isometry(gaussian(rng, len(labels), dim)), labels, count)
 
     measurements = [[measurement(d, n) for n in counts] for d, counts in zip(dims, problem.outcomes, strict=True)]
-    ket = purified(problem.state) if problem.state else _gaussian(rng, *dims, 1)
+    ket = purified(problem.state) if problem.state else gaussian(rng, *dims, 1)
     return Branch(measurements, ket / np.linalg.norm(ket))
 
 

@@ -12,7 +12,8 @@ from .seesaw import FREE, Batch, normalised
 Ranks = Mapping[Measurement, Sequence[int]]
 
 
-def _gaussian(rng: np.random.Generator, *shape: int) -> Array:
+def gaussian(rng: np.random.Generator, *shape: int) -> Array:
+    """Complex numbers whose real and imaginary parts are standard normal."""
     return rng.normal(size=(*shape, 2)).view(complex)[..., 0]
 
 
@@ -47,7 +48,7 @@ def random_starts(
     for party, (counts, dim) in enumerate(zip(outcomes, dims, strict=True)):
         stack = [np.broadcast_to(np.eye(dim, dtype=complex), (starts, 1, dim, dim))]
         held = np.full((starts, len(counts)), FREE)
-        bases = np.linalg.qr(_gaussian(rng, len(counts), starts, dim, dim))[0]
+        bases = np.linalg.qr(gaussian(rng, len(counts), starts, dim, dim))[0]
         for setting, count in enumerate(counts):
             labels, generic = _labels(rng, starts, dim, count), kind == 0
             if ranks is not None and (party, setting) in ranks:
@@ -56,7 +57,7 @@ def random_starts(
                 generic = np.arange(starts) % 2 == 0
             roots = bases[setting][:, None] * (labels[:, None, None, :] == np.arange(count)[:, None, None])
             if generic.any() and not (projective and count > 2):
-                roots[generic] = normalised(_gaussian(rng, int(generic.sum()), count, dim, dim))
+                roots[generic] = normalised(gaussian(rng, int(generic.sum()), count, dim, dim))
             held[:, setting] = np.where(kind >= 2, (labels == 0).sum(1), FREE)
             if count > 2:
                 batch.roots[party, setting] = roots

@@ -162,11 +162,6 @@ class SymmetricProgram:
                 blocks.append(vectors[:, columns].tocsr())
         return blocks
 
-    @property
-    def block_sizes(self) -> list[int]:
-        """The rows of each block."""
-        return [block.shape[1] for block in self._blocks]
-
     def program(self) -> Program:
         """In `variables` unknowns. It minimises minus the value."""
         size, count, entries = self._matrix.size, self.variables, self._directions.tocoo()
